@@ -10,5 +10,6 @@ from dfoedu.display._still import still
 from dfoedu.display._page import HEAD, embed
 from dfoedu.display._panel import WIDGET_VIEW
 from dfoedu.display._save import save_scene
+from dfoedu.display._script import PAGE_SCRIPT, STYLE, classic_script
 
 __all__ = ["Drag", "Panel", "slider", "source", "still"]

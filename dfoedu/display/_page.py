@@ -2,16 +2,9 @@
 
 import html
 
-from dfoedu.display._player import SCRIPT, STYLE
+from dfoedu.display._script import PAGE_SCRIPT, STYLE
 from dfoedu.display._wire import encode
 from dfoedu.drawing import Scene
-
-_MOUNT = """
-for (const embedded of document.querySelectorAll(".dfoedu-embedded")) {
-  const [stage, frames] = [...embedded.querySelectorAll("script")].map((data) => data.textContent);
-  const el = embedded.querySelector(".dfoedu-panel");
-  render({ el, model: { get: (name) => ({ stage, frames })[name], on() {} } });
-}"""
 
 # The player shows the title itself, so the heading is only for those who find their way by headings.
 _SAVED_STYLE = """
@@ -23,7 +16,7 @@ h1 { position: absolute; width: 1px; height: 1px; margin: 0; overflow: hidden; c
 HEAD = (
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
     '<meta name="color-scheme" content="light dark">'
-    f'<style>{STYLE}</style><script type="module">{SCRIPT}{_MOUNT}</script>'
+    f'<style>{STYLE}</style><script type="module">{PAGE_SCRIPT}</script>'
 )
 
 

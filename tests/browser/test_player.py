@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 
 from dfoedu import minimize, problems, save
-from dfoedu.display._player import SCRIPT, STYLE
+from dfoedu.display._script import SCRIPT, STYLE
 from dfoedu.display._wire import encode
 from dfoedu.drawing import COLORS
 from dfoedu.scenes import Frame, Points, Scene, Text, View

@@ -147,9 +147,10 @@ class Player {
     this.theme();
   }
 
-  // A notebook has a theme of its own, and a plain page takes the system's.
+  // A notebook has a theme of its own, and a plain page takes the system's unless its reader has chosen one.
   get dark() {
-    if (this.root.closest(".dfoedu-embedded")) return matchMedia(DARK_SYSTEM).matches;
+    const chosen = document.documentElement.dataset.theme;
+    if (this.root.closest(".dfoedu-embedded")) return chosen ? chosen === "dark" : matchMedia(DARK_SYSTEM).matches;
     const light = document.body.dataset.jpThemeLight;
     return light ? light === "false" : document.body.classList.contains("vscode-dark");
   }
@@ -257,7 +258,7 @@ class Player {
   }
 }
 
-function render({ model, el }) {
+export function attach(model, el) {
   const player = new Player(model);
   el.append(player.root);
   player.load();
@@ -265,17 +266,21 @@ function render({ model, el }) {
   model.on("change:working", () => player.status.work("scene", model.get("working")));
   const themes = new MutationObserver(() => player.theme());
   themes.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
+  themes.observe(document.documentElement, { attributeFilter: ["data-theme"] });
   const life = new AbortController(), { signal } = life;
   matchMedia(DARK_SYSTEM).addEventListener("change", () => player.theme(), { signal });
   addEventListener("keydown", (event) => player.overhear(event), { capture: true, signal });
   player.status.watch(el, signal);
-  return () => {
+  const detach = () => {
     player.play(false);
     player.presentation.leave();
     player.sizes.disconnect();
     themes.disconnect();
     life.abort();
   };
+  return { player, detach };
 }
+
+const render = ({ model, el }) => attach(model, el).detach;
 
 export default { render };
