@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfoedu.core import Matrix, Vector, as_rows, one_of, whole
+from dfoedu.geometry._hulls import beyond_cone, nearest_face
+from dfoedu.geometry._nearest_point import nearest_point
 
 ROUNDING = 1e-12  # a distance between unit vectors that counts as 0
 MOST_DIMENSIONS = 14  # the hull of the compass set alone has 2ⁿ facets
@@ -59,27 +61,19 @@ def _units(directions: ArrayLike) -> Matrix:
 
 def _blind_vector(units: Matrix) -> Vector | None:
     """The unit vector farthest from all rows, if it is at least a right angle from each; otherwise None."""
-    from scipy.optimize import nnls
-
     count, n = units.shape
-    # These weights are a multiple of those of the hull's nearest point to the origin.
-    weights, _ = nnls(np.vstack([units.T, np.ones(count)]), np.eye(n + 1)[n], maxiter=50 * count)
-    away = -weights @ units
-    if np.linalg.norm(away) > 1e-7:  # any nearer, and rounding would decide which way it points
+    away = -nearest_point(units).x
+    if np.linalg.norm(away) > ROUNDING:
         return away / np.linalg.norm(away)
     _, singular, axes = np.linalg.svd(units)
     if count < n or singular[-1] <= ROUNDING:
         return axes[-1]
     # Rows that span do so positively just when minus their sum is in their cone. If not, the residual is blind.
-    target = -units.sum(axis=0)
-    weights, _ = nnls(units.T, target, maxiter=50 * count)
-    away = target - weights @ units
+    weights, away = beyond_cone(units, -units.sum(axis=0))
     return away / np.linalg.norm(away) if np.linalg.norm(away) > 1e-7 * max(1.0, 1e-7 * weights.sum()) else None
 
 
 def _nearest_facet(units: Matrix) -> Vector:
-    from scipy.spatial import ConvexHull
-
     count, n = units.shape
     if n == 1:
         return np.ones(1)
@@ -88,5 +82,4 @@ def _nearest_facet(units: Matrix) -> Vector:
             f"the exact cosine measure visits every facet of a hull, and in {n} dimensions there are too many: "
             f"use at most {MOST_DIMENSIONS}, or spans_positively for its sign"
         )
-    facets = ConvexHull(units).equations  # rows (normal, offset), with normal·x + offset ≤ 0 inside
-    return facets[facets[:, -1].argmax(), :-1]
+    return nearest_face(units)

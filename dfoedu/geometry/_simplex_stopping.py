@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from dfoedu.core import Matrix, Sample, Vector, one_of
+from dfoedu.geometry._pairing import least_pairing
 from dfoedu.geometry._simplex import diameter
 
 Simplex: TypeAlias = Sequence[Sample]
@@ -47,10 +48,8 @@ def movement(simplex: Simplex, before: Simplex | None, tol: float) -> bool:
     gone = [vertex.x for vertex in before if not any(vertex is other for other in simplex)]
     new = [vertex.x for vertex in simplex if not any(vertex is other for other in before)]
     # When several vertices move, pair old with new so that the total is least.
-    from scipy.optimize import linear_sum_assignment
-
-    distances = np.array([[math.dist(a, b) for a in gone] for b in new], ndmin=2)
-    return bool(distances[linear_sum_assignment(distances)].sum() / (len(simplex) - 1) < tol)
+    distances = np.array([math.dist(a, b) for b in new for a in gone]).reshape(len(new), len(gone))
+    return least_pairing(distances) / (len(simplex) - 1) < tol
 
 
 def relative_size(simplex: Simplex, before: Simplex | None, tol: float) -> bool:

@@ -68,7 +68,7 @@ class Memory:
         self._unit = _median(self._distances) or 1e-100
         self.spread = self._unit if self._higher_terms else float(self._distances.max())
         self._Z = Z = offsets / self._unit
-        self._factors = _factorize(Z, self._higher_terms)
+        self._system = _equations(Z, self._higher_terms)
         into, back = self.axes * self._unit, self._inverse_axes / self._unit
 
         heights = _tamed(np.array([sample.value for sample in self.samples]) - self.best.value)
@@ -92,18 +92,17 @@ class Memory:
 
         With k(t) = t²/2 this is the least Frobenius norm, and H = Σ λⱼ zⱼzⱼᵀ. Adding t³ + t⁴ adds the higher terms.
         """
-        from scipy.linalg import lapack
-
         Z, count = self._Z, len(self._Z)
         right = np.vstack([data, np.zeros((Z.shape[1] + 1, data.shape[1]))])
-        solutions, _ = lapack.dgetrs(*self._factors, right)
-        return [(column[count + 1 :], Z.T * column[:count] @ Z) for column in solutions.T]
+        try:
+            solutions = np.linalg.solve(self._system, right)
+        except np.linalg.LinAlgError:  # as after an overflow, the model is then flat
+            solutions = np.full_like(right, np.nan)
+        return [(column[count + 1 :], Z.T * column[:count] @ Z) for column in solutions.T.copy()]
 
 
-def _factorize(Z: Matrix, higher_terms: bool) -> tuple[Matrix, Vector]:
-    """The LU factors of the equations for λ, c and g: interpolate, with Σ λⱼ = 0 and Σ λⱼzⱼ = 0."""
-    from scipy.linalg import lapack
-
+def _equations(Z: Matrix, higher_terms: bool) -> Matrix:
+    """The matrix of the equations for λ, c and g: interpolate, with Σ λⱼ = 0 and Σ λⱼzⱼ = 0."""
     count, n = Z.shape
     T = Z @ np.ascontiguousarray(Z.T)
     system = np.zeros((count + n + 1, count + n + 1))
@@ -112,7 +111,7 @@ def _factorize(Z: Matrix, higher_terms: bool) -> tuple[Matrix, Vector]:
     system[count:, :count] = system[:count, count:].T
     # Neither points that nearly coincide, nor points in one hyperplane, must make it singular.
     np.fill_diagonal(system, np.concatenate([system.diagonal()[: count + 1] * (1 + 1e-13), np.full(n, -1e-100)]))
-    return lapack.dgetrf(system.T, overwrite_a=True)[:2]
+    return system.T
 
 
 def _median(numbers: Vector) -> float:
