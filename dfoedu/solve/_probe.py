@@ -160,7 +160,9 @@ class Probe:
         k = int(changes.argmin())
         if not RESOLVED * self.floor < changes[k] < math.inf:
             return False
-        if self.rise((section.places[k] - 1e-3) * section.step) != section.rises[k]:
+        at, beside = section.places[k] * section.step, (section.places[k] - 1e-3) * section.step
+        same_point = (self.center.x + at == self.center.x + beside).all()  # after rounding, where any f is level
+        if same_point or self.rise(beside) != section.rises[k]:
             return False
         self.floor, self.blurred_by = float(changes[k]), self.blurred_by or "stairs"
         return True

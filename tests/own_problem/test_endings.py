@@ -56,8 +56,9 @@ def test_so_is_noise_that_repeats_itself(method):
     def rough(x):
         return ROSENBROCK(x) + 0.01 * np.random.default_rng(x.view(np.uint64)).normal()
 
-    result = minimize(rough, (-1.2, 1), method)
-    assert result.status == "stalled" and "noisy" in result.message
+    for k in range(10):  # some of these runs end with probes that rounding can hardly tell apart
+        result = minimize(rough, (-1.2 + k / 100, 1), method)
+        assert result.status == "stalled" and "noisy" in result.message
 
 
 @every_method
