@@ -4,9 +4,10 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9.13
+  - beautifulsoup4>=4.12
   - contourpy>=1.2.1
   - ipywidgets>=8.1
-  - jupyter-server-mathjax>=0.2.6
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - matplotlib>=3.8.4
   - nbconvert>=7.16.5

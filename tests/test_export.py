@@ -1,13 +1,13 @@
 """A lecturer's own notebooks are exported whole, and whatever cannot be is named."""
 
 import os
-import re
 import subprocess
 import sys
 import urllib.parse
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 PANEL = """
@@ -42,8 +42,8 @@ def test_a_notebook_called_index_is_the_front_page_and_the_contents_link_to_ever
     site, _ = exported
     assert "My front page" in (site / "index.html").read_text("utf-8")
     assert 'href="contents.html"' in (site / "leçon.html").read_text("utf-8")
-    links = re.findall(r'<p><a href="([^"]+)">([^<]+)', (site / "contents.html").read_text("utf-8"))
-    assert [(urllib.parse.unquote(address), title) for address, title in links] == [
+    links = BeautifulSoup((site / "contents.html").read_text("utf-8"), "html.parser").select("main .stop a")
+    assert [(urllib.parse.unquote(link["href"]), link.text.strip()) for link in links] == [
         ("index.html", "My front page"),
         ("leçon.html", "leçon"),
     ]

@@ -58,7 +58,7 @@ def test_a_chapter_opens_and_closes_like_the_others(name):
 def test_a_panel_stands_between_a_question_and_its_answer(name):
     cells = read(name).cells
     tags = {tag for cell in cells for tag in cell.metadata.get("tags", ())}
-    assert tags <= {"setup", "panel", "plain", "exercise", "build"}
+    assert tags <= {"setup", "panel", "plain", "exercise", "build", "cover"}
     for above, cell, below in zip(cells, cells[1:], cells[2:]):
         if "panel" in cell.metadata.get("tags", ()):
             assert paragraphs(above.source)[-1].startswith("**Predict.**"), cell.source

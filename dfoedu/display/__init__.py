@@ -7,7 +7,7 @@ from dfoedu.display._still import still
 
 # isort: split
 # Offered to the other packages, but not public.
-from dfoedu.display._page import HEAD, embed
+from dfoedu.display._page import embed
 from dfoedu.display._panel import WIDGET_VIEW
 from dfoedu.display._save import save_scene
 from dfoedu.display._script import PAGE_SCRIPT, STYLE, classic_script

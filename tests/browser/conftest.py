@@ -50,4 +50,4 @@ def page(browser):
     opened.on("requestfailed", lambda request: trouble.append(request.url))
     yield opened
     context.close()
-    assert set(trouble) <= {"about:blank"}  # MathJax measures text with a font that it means not to load
+    assert trouble == []

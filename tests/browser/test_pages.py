@@ -64,7 +64,7 @@ def test_contours_are_right_at_a_zoom_of_a_million(page, tmp_path, kind):
     assert len(radii) > 300 and np.abs(radii - 0.25).max() < 0.01
 
 
-TYPESET = "() => window.MathJax?.Hub && new Promise((done) => MathJax.Hub.Queue(() => done(document.fonts.ready)))"
+TYPESET = "() => (dfoedu.typeset(document.body), document.body.offsetHeight, document.fonts.ready)"
 EXPORTED = ["00-start-here", "03-nelder-mead"]
 
 
@@ -80,13 +80,12 @@ def site(browser, tmp_path_factory):
 def test_the_exported_course_is_linked_typeset_and_playable(page, site):
     page.goto((site / "index.html").as_uri())
     page.get_by_role("link", name="0. Start here").click()
-    page.wait_for_function(TYPESET)
     page.locator("main").get_by_role("link", name="3. The Nelder–Mead method").click()
     players = page.locator(".dfoedu-player")
     expect(players).to_have_count(len(tagged(read(EXPORTED[1]), "panel")))
-    page.wait_for_function(TYPESET)
-    assert page.locator(".MathJax .math").count() > 50
-    assert "$" not in page.locator("main").inner_text() and page.locator(".noError, .merror").count() == 0
+    page.evaluate(TYPESET)
+    assert page.locator(".katex").count() > 50
+    assert "$" not in page.locator("main").inner_text() and page.locator(".formula.failed").count() == 0
     players.nth(2).locator(".dfoedu-scrub").fill("6")
     expect(players.nth(2).locator(".dfoedu-caption")).to_contain_text("Shrink.")
     assert page.locator(".dfoedu-handle, .noUi-handle").count() == 0
@@ -118,7 +117,7 @@ def test_a_saved_page_is_accessible(page, tmp_path):
 def test_an_exported_page_fits_a_phone_and_is_accessible(page, site, name):
     resize(page, (360, 800))
     page.goto((site / f"{name}.html").as_uri())
-    page.wait_for_function(TYPESET)
+    page.evaluate(TYPESET)
     page.locator("details").evaluate_all("folds => folds.forEach((fold) => fold.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert violations(page) == []

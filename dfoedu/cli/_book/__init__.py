@@ -1,0 +1,1 @@
+"""Notebooks as a book: linked HTML pages that work from disk."""

@@ -1,0 +1,92 @@
+// Finding the formulas in a page, and typesetting them: first those in sight, then the rest a little at a time.
+import { MACROS, defines, needsDisplay, translated } from "./tex.js";
+
+// These two are as in formulas.py.
+export const FORMULA = /\\\$|\$\$.+?\$\$|\$(?:\\.|[^\\$])+\$|\\\[.+?\\\]|\\\(.+?\\\)|\\begin\{(\w+\*?)\}.+?\\end\{\1\}/gs;
+const VERBATIM = "pre, code, script, style, textarea, .tex2jax_ignore, .dfoedu-embedded";
+
+const WORK = 6, REST = 120; // milliseconds
+const untypeset = new Map(); // from a formula's element to the macros that were defined above it
+let macros = { ...MACROS };
+
+function textsIn(element) {
+  const skipped = `${VERBATIM}, .formula, .dollar, .input, noscript`, texts = [];
+  if (element.closest(skipped)) return texts;
+  const walker = document.createTreeWalker(element, NodeFilter.SHOW_ELEMENT | NodeFilter.SHOW_TEXT,
+    (node) => (node.matches?.(skipped) ? NodeFilter.FILTER_REJECT : NodeFilter.FILTER_ACCEPT));
+  while (walker.nextNode()) if (/[$\\]/.test(walker.currentNode.data ?? "")) texts.push(walker.currentNode);
+  return texts;
+}
+
+function formulaElement(source) {
+  const element = document.createElement("span");
+  if (source === "\\$") return Object.assign(element, { className: "dollar", textContent: "$" });
+  const delimiter = source.match(/^(\$\$?|\\[[(])?/)[0], tex = source.slice(delimiter.length, source.length - delimiter.length);
+  const display = !["$", "\\("].includes(delimiter) || needsDisplay(tex);
+  Object.assign(element, { className: display ? "formula display" : "formula", textContent: tex });
+  const defining = defines(tex);
+  if (defining) macros = { ...macros };
+  untypeset.set(element, macros);
+  if (defining) typesetOne(element);
+  return element;
+}
+
+function findFormulas(element) {
+  for (const text of textsIn(element)) {
+    const pieces = [];
+    let done = 0;
+    for (const { 0: source, index } of text.data.matchAll(FORMULA)) {
+      pieces.push(text.data.slice(done, index), formulaElement(source));
+      done = index + source.length;
+    }
+    if (done) text.replaceWith(...pieces, text.data.slice(done));
+  }
+}
+
+function typesetOne(element) {
+  if (!untypeset.has(element)) return;
+  const tex = element.textContent, defining = defines(tex), known = untypeset.get(element);
+  untypeset.delete(element);
+  const options = { displayMode: element.matches(".display"), globalGroup: defining, strict: false };
+  try {
+    katex.render(translated(tex), element, { ...options, macros: defining ? known : { ...known } });
+  } catch (error) {
+    Object.assign(element, { textContent: tex, title: error.message }).classList.add("failed");
+  }
+}
+
+// Formulas change their height as they are typeset, and not every browser keeps the reader's place by itself.
+function keepingThePlace(work) {
+  const blocks = scrollY ? [...document.querySelectorAll(".text_cell > *, .code_cell")] : [];
+  const inSight = blocks.find((block) => block.getBoundingClientRect().top >= 0);
+  const before = inSight?.getBoundingClientRect().top;
+  work();
+  const shift = inSight ? inSight.getBoundingClientRect().top - before : 0;
+  if (Math.abs(shift) >= 1) scrollBy(0, shift);
+}
+
+// All the formulas in an element, at once.
+export function typeset(element) {
+  findFormulas(element);
+  element.querySelectorAll(".formula").forEach(typesetOne);
+}
+
+export function typesetGently(element) {
+  findFormulas(element);
+  const nearing = new IntersectionObserver((entries) => {
+    const near = entries.filter((entry) => entry.isIntersecting).map((entry) => entry.target);
+    for (const formula of near) nearing.unobserve(formula);
+    if (near.some((formula) => untypeset.has(formula))) keepingThePlace(() => near.forEach(typesetOne));
+  }, { rootMargin: "600px" });
+  for (const formula of untypeset.keys()) nearing.observe(formula);
+  // A screen reader goes where the page has not scrolled, so the rest cannot wait for that.
+  const trickle = () => {
+    keepingThePlace(() => {
+      const until = performance.now() + WORK;
+      for (const formula of untypeset.keys()) if (performance.now() < until) typesetOne(formula);
+    });
+    if (untypeset.size) setTimeout(trickle, REST);
+    else nearing.disconnect();
+  };
+  setTimeout(trickle, 5000);
+}

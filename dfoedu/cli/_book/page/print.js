@@ -1,0 +1,27 @@
+// Paper is light, and shows the whole chapter at once.
+import { typeset } from "./formulas.js";
+
+// A player with no still is printed as it stands, and a browser prints before the player would next draw itself.
+function redrawPlayers() {
+  for (const { player } of document.querySelectorAll(".dfoedu-embedded")) {
+    player?.theme();
+    player?.measure();
+  }
+}
+
+export function preparePrint() {
+  const root = document.documentElement;
+  let theme;
+  addEventListener("beforeprint", () => {
+    theme ??= root.dataset.theme;
+    root.dataset.theme = "light";
+    root.classList.add("printing");
+    typeset(document.body);
+    redrawPlayers();
+  });
+  addEventListener("afterprint", () => {
+    root.dataset.theme = theme ?? root.dataset.theme;
+    theme = null;
+    root.classList.remove("printing");
+  });
+}

@@ -1,0 +1,89 @@
+// Search over the sections of all pages. The text and MiniSearch are loaded when it is first opened.
+import { FORMULA, typeset } from "./formulas.js";
+
+const MOST = 30, EXCERPT = 28; // results, and words in each
+const HERE = new URL(document.currentScript.src);
+const WORD = /[\p{L}\p{M}\p{N}]+/gu;
+
+const folded = (word) => word.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+// A page on disk may not fetch, but it may add a script.
+const loadScript = (name) => new Promise((onload, onerror) => {
+  const src = new URL(name + HERE.search, HERE);
+  document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+});
+
+async function loadIndex() {
+  await Promise.all(["minisearch.js", "sections.js"].map(loadScript));
+  const index = new MiniSearch({
+    fields: ["title", "page", "text"],
+    tokenize: (text) => text.match(WORD) ?? [],
+    processTerm: folded,
+    searchOptions: { boost: { title: 4, page: 0.5 }, prefix: true, combineWith: "AND" },
+  });
+  index.addAll(window.dfoedu.sections.map((section, id) => ({ id, ...section })));
+  return index;
+}
+
+// The stretch of a section that has most of the terms. A formula counts as one word, so that none is cut.
+function excerpt(text, terms) {
+  const { html } = window.dfoedu;
+  const words = text.match(new RegExp(`(?:${FORMULA.source}|\\S)+`, "gs")) ?? [];
+  const hits = words.map((word) => (word.match(WORD) ?? []).map(folded).filter((part) => terms.includes(part)));
+  const variety = hits.map((hit, k) => hit.length && new Set(hits.slice(k, k + EXCERPT / 2).flat()).size);
+  const start = Math.max(0, variety.indexOf(Math.max(...variety)) - 8), end = start + EXCERPT;
+  const inline = (word) => word.replace(/\$\$(.+?)\$\$/gs, (_, tex) => (tex.length < 80 ? `$${tex}$` : "…"));
+  const shown = words.slice(start, end).map(inline).map((word, k) => (hits[start + k].length ? html("mark", {}, word) : word));
+  return html("span", {}, start ? "… " : "", ...shown.flatMap((word) => [word, " "]), end < words.length ? "…" : "");
+}
+
+function resultItem({ id, terms }) {
+  const { html, sections } = window.dfoedu, { address, page, title, text } = sections[id];
+  const place = page === title ? "" : html("small", {}, page);
+  return html("li", {}, html("a", { href: address }, place, html("b", {}, title), excerpt(text, terms)));
+}
+
+export function offerSearch(dialog, button) {
+  const [input, status, list] = ["input", "[role=status]", "ol"].map((part) => dialog.querySelector(part));
+  let loading;
+
+  async function search() {
+    if (!loading) status.textContent = "Loading…";
+    const index = await (loading ??= loadIndex()).catch(() => (loading = null));
+    if (!index) return (status.textContent = "The search could not be loaded. Check the connection, and type again.");
+    const query = input.value.trim(), exact = index.search(query);
+    const found = exact.length ? exact : index.search(query, { fuzzy: 0.2 });
+    list.replaceChildren(...found.slice(0, MOST).map(resultItem));
+    typeset(list);
+    const count = found.length > MOST ? `The best ${MOST} of ${found.length}` : found.length || "No";
+    status.textContent = query && `${count} ${found.length === 1 ? "section" : "sections"} for “${query}”`;
+  }
+
+  button.onclick = () => {
+    if (!dialog.open) dialog.showModal();
+    input.select();
+    search();
+  };
+  input.oninput = search;
+  input.form.onsubmit = (event) => {
+    event.preventDefault();
+    search().then(() => list.querySelector("a")?.click());
+  };
+  dialog.onclick = ({ target }) => {
+    if (target === dialog || target.closest("a, button")) dialog.close();
+  };
+  dialog.onkeydown = (event) => {
+    if (event.key === "Escape") dialog.close(); // the field would only clear itself
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key], places = [input, ...list.querySelectorAll("a")];
+    if (!step) return;
+    event.preventDefault();
+    places[places.indexOf(document.activeElement) + step]?.focus();
+  };
+  addEventListener("keydown", (event) => {
+    const { target, key } = event, typing = target.isContentEditable || target.matches("input, select, textarea");
+    const asked = event.ctrlKey || event.metaKey ? key === "k" : key === "/";
+    if (!asked || typing || event.defaultPrevented) return;
+    event.preventDefault();
+    button.click();
+  });
+}
