@@ -10,15 +10,16 @@ _FILES = importlib.resources.files(__package__)
 _SHEETS = ("theme", "text", "cells", "frame", "search", "front", "print")
 
 
-def assets(pages: list[Page]) -> dict[str, bytes]:
+def assets(chapters: list[Page], appendices: list[Page]) -> dict[str, bytes]:
     """Each file by its address in the site."""
     ours, vendor = _FILES / "page", _FILES / "vendor"
+    sections = _searched(chapters, weight=1) + _searched(appendices, weight=0.2)
     texts = {
         "player.js": PAGE_SCRIPT,
         "player.css": STYLE,
         "book.js": classic_script(ours, "main.js"),
         "book.css": "\n".join((ours / f"{name}.css").read_text("utf-8") for name in _SHEETS),
-        "sections.js": f"window.dfoedu.sections = {json.dumps(_searched(pages), separators=(',', ':'))};\n",
+        "sections.js": f"window.dfoedu.sections = {json.dumps(sections, separators=(',', ':'))};\n",
     }
     files = {name: text.encode() for name, text in texts.items()}
     files |= {name: (vendor / name).read_bytes() for name in ("katex.js", "katex.css", "minisearch.js")}
@@ -27,13 +28,14 @@ def assets(pages: list[Page]) -> dict[str, bytes]:
     return {f"static/{name}": content for name, content in files.items()}
 
 
-def _searched(pages: list[Page]) -> list[dict[str, str]]:
+def _searched(pages: list[Page], weight: float) -> list[dict[str, str | float]]:
     return [
         {
             "address": f"{page.address}#{section.anchor}".removesuffix("#"),
             "page": page.title,
             "title": section.title,
             "text": " ".join("".join(section.words).split()),
+            "weight": weight,
         }
         for page in pages
         for section in page.sections

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
 
-from dfoedu.cli._book.formulas import lost_in_formulas
+from dfoedu.cli._book.formulas import keeping_dollars, lost_in_formulas
 from dfoedu.cli._book.links import follow_links
 from dfoedu.cli._book.outputs import replace_outputs
 
@@ -36,6 +36,7 @@ def body_of(notebook: Any, folder: Path, elsewhere: Collection[str] = ()) -> Bod
     for index, cell in enumerate(shown.cells):
         cell.metadata["index"] = index
     stills, losses = replace_outputs(shown.cells, notebook.metadata.get("widgets", {}))
+    losses += _prepare_texts(shown.cells)
     tree = BeautifulSoup(_exporter().from_notebook_node(shown)[0], "html.parser")
     _anchor_headings(tree)
     _name_table_headings(tree)
@@ -51,6 +52,21 @@ def _exporter() -> HTMLExporter:
     template = (importlib.resources.files(__package__) / "templates" / "cells.html.j2").read_text("utf-8")
     quiet = {"exclude_input_prompt": True, "exclude_output_prompt": True, "optimistic_validation": True}
     return HTMLExporter(template_name="basic", raw_template=template, **quiet)
+
+
+def _prepare_texts(cells: list[Any]) -> list[str]:
+    losses = []
+    for cell in cells:
+        kind = cell.metadata.get("raw_mimetype", "")
+        if cell.cell_type == "raw" and kind.lower() not in ("", "text/html"):
+            losses.append(f"a raw cell of {kind} is left out")
+        elif cell.cell_type == "markdown":
+            cell.source = keeping_dollars(cell.source)
+            for name in re.findall(r"\]\(attachment:([^)\s]+)", cell.source):
+                if name not in cell.setdefault("attachments", {}):
+                    cell.attachments[name] = {"image/png": ""}  # or nbconvert would give up the whole page
+                    losses.append(f"it shows the attachment {name}, which is not there")
+    return losses
 
 
 def _anchor_headings(tree: Any) -> None:

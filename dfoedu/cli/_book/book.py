@@ -34,7 +34,7 @@ class Book:
         self.cover = _cover(chapters)
         # A notebook called index is the front page, so ours then takes another name.
         self.front_name = "index" if free_name("index", chapters) == "index" else free_name("contents", chapters)
-        self.files = assets(chapters + appendices)
+        self.files = assets(chapters, appendices)
         self._edition = hashlib.sha256(b"".join(self.files.values())).hexdigest()[:10]  # no cache mixes two exports
         self._stops = stops_of(chapters)
         for chapter in chapters:

@@ -1,8 +1,9 @@
-"""What the formulas of a page ask for that KaTeX, with the help of page/tex.js, cannot do."""
+"""The formulas of a page, and what they ask for that KaTeX, with the help of page/tex.js, cannot do."""
 
 import functools
 import importlib.resources
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from bs4 import NavigableString
@@ -11,7 +12,7 @@ from bs4 import NavigableString
 _FORMULA = re.compile(
     r"\\\$|\$\$.+?\$\$|\$(?:\\.|[^\\$])+\$|\\\[.+?\\\]|\\\(.+?\\\)|\\begin\{(\w+\*?)\}.+?\\end\{\1\}", re.S
 )
-_VERBATIM = "pre, code, script, style, textarea, .tex2jax_ignore, .dfoedu-embedded"
+_VERBATIM = {"pre", "code", "script", "style", "textarea", ".tex2jax_ignore", ".dfoedu-embedded"}
 
 _REFERENCE = re.compile(r"\\(?:eq)?ref\{[^}]*\}")
 _DEFINED = re.compile(
@@ -20,9 +21,14 @@ _DEFINED = re.compile(
 _DEFAULT_ARGUMENT = re.compile(r"newcommand\*?\s*\{?\s*(\\[a-zA-Z]+)\s*\}?\s*\[\d\]\s*\[")
 
 
+def keeping_dollars(markdown: str) -> str:
+    """Markdown would drop the backslash of an escaped dollar sign, which would then open a formula."""
+    passed_over = r"(`+).+?\1|\\\\\$?|\$\$.+?\$\$|\$(?:\\.|[^\\$])+\$"  # code, a doubled backslash, formulas
+    return re.sub(rf"{passed_over}|(\\\$)", lambda found: r"\\$" if found[2] else found[0], markdown, flags=re.S)
+
+
 def lost_in_formulas(tree: Any) -> list[str]:
-    verbatim = {id(text) for element in tree.select(_VERBATIM) for text in element.find_all(string=True)}
-    texts = [text for text in tree.find_all(string=True) if type(text) is NavigableString and id(text) not in verbatim]
+    texts = list(_texts(tree))
     tex = " ".join(found[0] for text in texts for found in _FORMULA.finditer(text))
     commands = set(re.findall(r"\\([a-zA-Z]+|.)", tex)) - set(_DEFINED.findall(tex))
     unknown = [f"\\{name}" for name in sorted(commands - _commands()) if name.isalpha()]
@@ -32,6 +38,14 @@ def lost_in_formulas(tree: Any) -> list[str]:
     losses += [f"{found} is passed over: KaTeX loads no extension" for found in re.findall(r"\\require\{.*?\}", tex)]
     losses += [f"{found} gives no number and no link" for found in _REFERENCE.findall(" ".join(texts))]
     return list(dict.fromkeys(losses))
+
+
+def _texts(element: Any) -> Iterator[str]:
+    for child in element.children:
+        if type(child) is NavigableString:  # a comment is of a subclass
+            yield child
+        elif child.name and _VERBATIM.isdisjoint([child.name, *(f".{name}" for name in child.get("class", ()))]):
+            yield from _texts(child)
 
 
 @functools.cache

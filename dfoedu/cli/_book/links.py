@@ -14,7 +14,11 @@ def follow_links(tree: Any, folder: Path, elsewhere: Collection[str]) -> tuple[l
     files, losses = [], []
     for element in tree.find_all(_LINKING):
         address = element.get("src") or element.get("href") or ""
-        parts = urllib.parse.urlsplit(address)
+        try:
+            parts = urllib.parse.urlsplit(address)
+        except ValueError:
+            losses.append(f"it links to {address}, which is no address")
+            continue
         path = Path(urllib.parse.unquote(parts.path))
         if parts.scheme or parts.netloc:
             if element.name != "a" and parts.scheme not in ("data", "about"):

@@ -41,9 +41,10 @@ def replace_outputs(cells: list[Any], widgets: Any) -> tuple[dict[str, bytes], l
             elif view:
                 output = _shown(f'<p class="note">{NO_WIDGET}</p>')
                 losses.append(f"code cell {number} shows a widget that is no panel, which is left out")
-            elif not _SHOWN & set(data):
+            elif data and not _SHOWN & set(data):
                 kinds = sorted(set(data) - {"text/plain"})
                 losses += [f"code cell {number} shows {kind}, which is left out" for kind in kinds]
+                data.setdefault("text/plain", "An output that needs JupyterLab is left out here.")
             for kind in (_SCRIPT, "text/vnd.mermaid"):  # nbconvert would prefer these, and they need JupyterLab
                 data.pop(kind, None)
             cell.outputs.append(output)

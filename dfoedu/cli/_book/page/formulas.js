@@ -1,4 +1,5 @@
 // Finding the formulas in a page, and typesetting them: first those in sight, then the rest a little at a time.
+import { html } from "./dom.js";
 import { MACROS, defines, needsDisplay, translated } from "./tex.js";
 
 // These two are as in formulas.py.
@@ -31,13 +32,18 @@ function formulaElement(source) {
   return element;
 }
 
+// A browser would otherwise begin a line with the full stop that follows a formula.
+const unbroken = (formula, marks) => html("span", { class: "unbroken" }, formula, marks);
+
 function findFormulas(element) {
   for (const text of textsIn(element)) {
     const pieces = [];
     let done = 0;
     for (const { 0: source, index } of text.data.matchAll(FORMULA)) {
-      pieces.push(text.data.slice(done, index), formulaElement(source));
-      done = index + source.length;
+      const formula = formulaElement(source), end = index + source.length;
+      const marks = formula.matches(".display") ? "" : text.data.slice(end).match(/^(th|st)?[.,;:!?)’'”"-]*/)[0];
+      pieces.push(text.data.slice(done, index), marks ? unbroken(formula, marks) : formula);
+      done = end + marks.length;
     }
     if (done) text.replaceWith(...pieces, text.data.slice(done));
   }
@@ -50,6 +56,7 @@ function typesetOne(element) {
   const options = { displayMode: element.matches(".display"), globalGroup: defining, strict: false };
   try {
     katex.render(translated(tex), element, { ...options, macros: defining ? known : { ...known } });
+    for (const piece of element.querySelectorAll(".unbroken .katex-html > * + *")) piece.before(html("span", { class: "may-break" }));
   } catch (error) {
     Object.assign(element, { textContent: tex, title: error.message }).classList.add("failed");
   }

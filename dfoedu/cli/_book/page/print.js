@@ -16,6 +16,7 @@ export function preparePrint() {
     theme ??= root.dataset.theme;
     root.dataset.theme = "light";
     root.classList.add("printing");
+    for (const still of document.querySelectorAll(".still")) still.loading = "eager";
     typeset(document.body);
     redrawPlayers();
   });

@@ -1,4 +1,5 @@
 // Search over the sections of all pages. The text and MiniSearch are loaded when it is first opened.
+import { html } from "./dom.js";
 import { FORMULA, typeset } from "./formulas.js";
 
 const MOST = 30, EXCERPT = 28; // results, and words in each
@@ -15,19 +16,19 @@ const loadScript = (name) => new Promise((onload, onerror) => {
 
 async function loadIndex() {
   await Promise.all(["minisearch.js", "sections.js"].map(loadScript));
+  const { sections } = window.dfoedu, boostDocument = (id) => sections[id].weight;
   const index = new MiniSearch({
     fields: ["title", "page", "text"],
     tokenize: (text) => text.match(WORD) ?? [],
     processTerm: folded,
-    searchOptions: { boost: { title: 4, page: 0.5 }, prefix: true, combineWith: "AND" },
+    searchOptions: { boost: { title: 4, page: 0.5 }, boostDocument, prefix: true, combineWith: "AND" },
   });
-  index.addAll(window.dfoedu.sections.map((section, id) => ({ id, ...section })));
+  index.addAll(sections.map((section, id) => ({ id, ...section })));
   return index;
 }
 
 // The stretch of a section that has most of the terms. A formula counts as one word, so that none is cut.
 function excerpt(text, terms) {
-  const { html } = window.dfoedu;
   const words = text.match(new RegExp(`(?:${FORMULA.source}|\\S)+`, "gs")) ?? [];
   const hits = words.map((word) => (word.match(WORD) ?? []).map(folded).filter((part) => terms.includes(part)));
   const variety = hits.map((hit, k) => hit.length && new Set(hits.slice(k, k + EXCERPT / 2).flat()).size);
@@ -38,7 +39,7 @@ function excerpt(text, terms) {
 }
 
 function resultItem({ id, terms }) {
-  const { html, sections } = window.dfoedu, { address, page, title, text } = sections[id];
+  const { address, page, title, text } = window.dfoedu.sections[id];
   const place = page === title ? "" : html("small", {}, page);
   return html("li", {}, html("a", { href: address }, place, html("b", {}, title), excerpt(text, terms)));
 }
