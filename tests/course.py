@@ -1,5 +1,6 @@
 """The notebooks, for the tests that go through all of them."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -23,3 +24,12 @@ def defined_by(name, tag):
     names = {}
     exec("\n".join(cell.source for cell in tagged(read(name), "setup", tag)), names)
     return names
+
+
+def course_formulas():
+    """Every formula in the notebooks' prose and outputs, once, with its dollar signs."""
+    texts = []
+    for cell in (cell for name in NOTEBOOKS for cell in read(name).cells):
+        shown = [output.get("data", {}).get("text/latex", "") for output in cell.get("outputs", ())]
+        texts += [cell.source] if cell.cell_type == "markdown" else shown
+    return sorted({formula for text in texts for formula in re.findall(r"\$\$[^$]+\$\$|\$[^$]+\$", text)})

@@ -79,7 +79,9 @@ def site(browser, tmp_path_factory):
 
 def test_the_exported_course_is_linked_typeset_and_playable(page, site):
     page.goto((site / "index.html").as_uri())
-    page.get_by_role("link", name="0. Start here").click()
+    expect(page.locator(".cover .dfoedu-title")).to_contain_text("rosenbrock")
+    expect(page.locator(".cover .dfoedu-player")).not_to_have_attribute("data-step", "0")
+    page.get_by_role("link", name="Start reading").click()
     page.locator("main").get_by_role("link", name="3. The Nelder–Mead method").click()
     players = page.locator(".dfoedu-player")
     expect(players).to_have_count(len(tagged(read(EXPORTED[1]), "panel")))
@@ -90,6 +92,21 @@ def test_the_exported_course_is_linked_typeset_and_playable(page, site):
     expect(players.nth(2).locator(".dfoedu-caption")).to_contain_text("Shrink.")
     assert page.locator(".dfoedu-handle, .noUi-handle").count() == 0
     expect(page.get_by_text("need a running kernel").first).to_be_visible()
+
+
+def test_a_chapter_is_printed_whole_and_light_with_stills_and_nothing_around_it(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto((site / f"{EXPORTED[0]}.html").as_uri())
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator(".formula:not(:has(.katex))").count() == 0
+    expect(page.locator("body")).to_have_css("background-color", "rgb(255, 255, 255)")
+    expect(page.locator(":is(header, nav, summary, .dfoedu-player, .needs-kernel):visible")).to_have_count(0)
+    page.locator(".still").evaluate_all("stills => Promise.all(stills.map((still) => still.decode()))")
+    expect(page.locator(".still:visible")).to_have_count(len(tagged(read(EXPORTED[0]), "panel")))
+    page.emulate_media(media="screen")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
 
 
 def violations(page):
@@ -116,6 +133,7 @@ def test_a_saved_page_is_accessible(page, tmp_path):
 @pytest.mark.parametrize("name", ["index", EXPORTED[1]])
 def test_an_exported_page_fits_a_phone_and_is_accessible(page, site, name):
     resize(page, (360, 800))
+    page.emulate_media(reduced_motion="reduce")  # so the cover stands still
     page.goto((site / f"{name}.html").as_uri())
     page.evaluate(TYPESET)
     page.locator("details").evaluate_all("folds => folds.forEach((fold) => fold.open = true)")

@@ -1,0 +1,25 @@
+"""Small books for the tests, made of notebooks that are taken as already run."""
+
+import contextlib
+import io
+from unittest import mock
+
+import nbformat
+from nbformat.v4 import new_markdown_cell, new_notebook
+
+from dfoedu.cli import main
+
+
+def notebook_of(*cells):
+    return new_notebook(cells=[new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells])
+
+
+def export(source, notebooks):
+    """Returns the site's folder, and what the command printed."""
+    source.mkdir(exist_ok=True)
+    for name, notebook in notebooks.items():
+        nbformat.write(notebook, source / f"{name}.ipynb")
+    as_saved = mock.patch("dfoedu.cli._export.execute", lambda path: nbformat.read(path, 4))
+    with as_saved, contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert main(["export", str(source / "site"), "--source", str(source)]) == 0
+    return source / "site", printed.getvalue()
