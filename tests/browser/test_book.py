@@ -28,7 +28,7 @@ LONG = [f"## Part {k}\n\n" + "$$\\sum_{i=1}^n \\frac{1}{i}$$\n\nSome words.\n\n"
 def site(tmp_path_factory):
     notebooks = {
         "1": notebook_of("# 1. Macros", MATHJAX),
-        "2": notebook_of("# 2. Long\n\n**You need** [1](1.ipynb).", *LONG, "## Part 0\n\nHölder `<img>` has $x^2$."),
+        "2": notebook_of("# 2. Long\n\n**You need** [1](1.ipynb).", *LONG, "## Part 0\n\nRésumé `<img>` has $x^2$."),
         "3": notebook_of("# 3. Aside\n\n**You need** [1](1.ipynb)."),
         "4": notebook_of("# 4. Last\n\n**You need** [2](2.ipynb)."),
     }
@@ -82,11 +82,11 @@ def test_search_is_loaded_on_first_use_and_leads_to_the_section(page, site):
     expect(dialog.get_by_role("status")).to_have_text("No sections for “<img src=x> absent”")
     field.fill("macrus")
     expect(dialog.locator("b")).to_have_text(["1. Macros"])
-    field.fill("holder im")
-    expect(dialog.locator("mark")).to_have_text(["Hölder", "<img>"])
+    field.fill("resume im")
+    expect(dialog.locator("mark")).to_have_text(["Résumé", "<img>"])
     assert dialog.locator(".katex").count() == 1 and dialog.locator("img").count() == 0
     field.press("Enter")
-    expect(page.locator("main").get_by_text("Hölder")).to_be_in_viewport()  # under the second heading of that name
+    expect(page.locator("main").get_by_text("Résumé")).to_be_in_viewport()  # under the second heading of that name
 
 
 def test_the_theme_follows_the_system_until_the_reader_chooses_and_is_then_remembered(page, site):
