@@ -7,6 +7,7 @@ import pytest
 from dfoedu import check
 from dfoedu.exercises import Exercise
 from dfoedu.exercises._check import chapters, exercises_of
+from dfoedu.exercises._exercise import is_build
 from tests.course import NOTEBOOKS, read, tagged
 
 ALL = {f"{chapter}/{name}": exercise for chapter in chapters() for name, exercise in exercises_of(chapter).items()}
@@ -67,6 +68,12 @@ def test_each_likely_mistake_fails_with_its_own_diagnosis(name):
         feedback = check(name, wrong)
         assert feedback.status == "not yet"
         assert diagnosis in feedback.message
+
+
+@pytest.mark.parametrize("name", [name for name in ALL if is_build(ALL[name])])
+def test_a_run_is_diagnosed_by_how_it_behaves_and_not_by_being_the_listed_function(name):
+    for wrong, diagnosis in ALL[name].mistakes:
+        assert diagnosis in check(name, lambda *case, wrong=wrong: (yield from wrong(*case))).message
 
 
 @pytest.mark.parametrize("name", ALL)

@@ -144,7 +144,7 @@ def _diagnosis(exercise: Exercise, cases: list[Case], guard: Guard) -> str:
         if wrong is guard.answer:
             return why
         as_if = replace(exercise, solution=wrong, judge=None)
-        if not cases or not callable(wrong) or is_build(as_if) != is_build(exercise):
+        if not cases or not callable(wrong) or (is_build(as_if) and not is_build(exercise)):
             continue
         compare = runs if is_build(exercise) else calls
         try:
