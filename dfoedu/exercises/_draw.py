@@ -1,6 +1,6 @@
 """Ingredients of generated cases. The numbers are short, to be worked by hand, and exact in binary, so ties are too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -74,6 +74,19 @@ def valley(rng: Rng, n: int, power: int = 2) -> Callable[[Any], Any]:
     line = names[0] + "".join(f" {'+' if k > 0 else '−'} {_times(abs(k), x)}" for k, x in zip(a[1:], names[1:]))
     wall = f"|{less(line, b)}|" + {1: "", 2: "²", 3: "³", 4: "⁴"}[power]
     return named(" + ".join([*squares, wall]), lambda x: weights @ (x - center) ** 2 + abs(a @ x - b) ** power)
+
+
+def on_a_valley(
+    *choices: Sequence[float], powers: Sequence[int] = (2,), divisors: Sequence[int] = (1,), most: int = 4
+) -> Callable[[Rng, int], Drawn]:
+    """Cases (f, x, ...): a valley over a divisor, a point, and one of the `choices` for each further argument."""
+
+    def draw(rng: Rng, n: int) -> Drawn:
+        steep, divisor = valley(rng, n, pick(rng, *powers)), pick(rng, *divisors)
+        f = steep if divisor == 1 else named(f"({steep.__name__})/{divisor}", lambda x: steep(x) / divisor)
+        return f, numbers(rng, n, most=most), *(pick(rng, *each) for each in choices)
+
+    return draw
 
 
 def _times(factor: float, term: str) -> str:

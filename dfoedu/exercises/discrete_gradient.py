@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dfoedu.core import Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, unit, valley
+from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, pick, unit, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.geometry import nearest_point
 from dfoedu.problems import Function
@@ -48,10 +48,6 @@ def gradient_sampling(f: Function, x: Vector, radius: float, tol: float) -> Iter
 def _only_moves(*case: Any) -> Iterator[tuple[float, ...]]:
     for x, _ in itertools.groupby(gradient_sampling(*case), tuple):
         yield x
-
-
-def _run(rng: Rng, n: int) -> Drawn:
-    return valley(rng, n, 1), numbers(rng, n, most=2), pick(rng, 0.7, 1.3), pick(rng, 0.05, 0.2)
 
 
 def _to_decide(rng: Rng, n: int) -> Drawn:
@@ -135,7 +131,7 @@ EXERCISES = {
     ),
     "build": Exercise(
         solution=gradient_sampling,
-        cases=[_run],
+        cases=on_a_valley((0.7, 1.3), (0.05, 0.2), powers=[1], most=2),
         dimensions=(2,),
         steps=8,
         hint="The bundle has 2n rows, each a forward difference at its own point y, not at x. Test ‖v‖ before you "

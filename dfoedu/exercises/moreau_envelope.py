@@ -6,7 +6,7 @@ import numpy as np
 
 from dfoedu.core import Vector
 from dfoedu.derivatives import simplex_gradient
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, valley
+from dfoedu.exercises._draw import Rng, named, numbers, on_a_valley, pick
 from dfoedu.exercises._exercise import Exercise
 
 
@@ -36,10 +36,6 @@ def proximal_gradient(f: Callable[[Vector], float], x: Vector, weight: float, r:
 
 def _unthresholded(f: Callable[[Vector], float], x: Vector, weight: float, r: float, tol: float) -> Iterator[Vector]:
     yield from proximal_gradient(f, x, 0, r, tol)
-
-
-def _sparse_run(rng: Rng, n: int) -> Drawn:
-    return valley(rng, n), numbers(rng, n), pick(rng, 1.5, 3.0, 5.0), pick(rng, 1.3, 3.7, 5.9), pick(rng, 0.7, 2.3)
 
 
 def onto_the_square(x: Vector) -> Vector:
@@ -109,7 +105,10 @@ EXERCISES = {
     ),
     "build": Exercise(
         solution=proximal_gradient,
-        cases=[_sparse_run, (named("0.6(x² + y²)", lambda x: 0.6 * x @ x), (3, -2), 0.5, 1.3, 0.1)],
+        cases=[
+            on_a_valley((1.5, 3.0, 5.0), (1.3, 3.7, 5.9), (0.7, 2.3)),
+            (named("0.6(x² + y²)", lambda x: 0.6 * x @ x), (3, -2), 0.5, 1.3, 0.1),
+        ],
         dimensions=(2,),
         steps=12,
         hint="The proximal mapping of weight·‖x‖₁ is soft thresholding by weight/r. The test compares values of f "

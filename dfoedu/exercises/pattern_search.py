@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dfoedu.core import Matrix, Vector, show
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, valley
+from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, pick, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.geometry import cosine_measure, direction_set
 from dfoedu.problems import Function, get
@@ -82,10 +82,6 @@ def _to_poll(rng: Rng, n: int) -> Drawn:
     return valley(rng, n), numbers(rng, n, most=2), pick(rng, 0.5, 1.0, 2.0, 4.0), directions, pick(rng, 0.0, 0.5, 3.0)
 
 
-def _run(rng: Rng, n: int) -> Drawn:
-    return valley(rng, n), numbers(rng, n), pick(rng, 0.5, 1.0), 0.2
-
-
 EXERCISES = {
     "by-hand": Exercise(
         solution=((0, 0.5), 0.5),
@@ -153,7 +149,7 @@ EXERCISES = {
     "build": Exercise(
         solution=hooke_jeeves,
         cases=[
-            _run,
+            on_a_valley((0.5, 1.0), (0.2,)),
             (BOWL, (2.5, -1.5), 1.0, 0.25),  # ties on both sides
             (BOWL, (-0.5, 2.0), 1.0, 0.25),  # the first trial ties
             (BOWL, (0.25, 3.0), 1.0, 0.25),  # the step reaches tol just before it would succeed

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from dfoedu.core import Matrix, Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, simplex, valley
+from dfoedu.exercises._draw import Drawn, Rng, numbers, on_a_valley, simplex
 from dfoedu.exercises._exercise import Exercise
 
 
@@ -53,16 +53,6 @@ def checked_search(f: Callable[[Vector], float], x: Vector, size: float, tol: fl
 def _iterate_only(f: Callable[[Vector], float], x: Vector, size: float, tol: float) -> Iterator[Vector]:
     for X in checked_search(f, x, size, tol):
         yield min(X, key=f)
-
-
-def _run(rng: Rng, n: int) -> Drawn:
-    return valley(rng, n), numbers(rng, n), pick(rng, 0.7, 1.3, 2.3), pick(rng, 0.09, 0.2)
-
-
-def _gentle_run(rng: Rng, n: int) -> Drawn:
-    """The slopes are small, so that Δ is often the larger part of the target-gap."""
-    f = valley(rng, n)
-    return named(f"({f.__name__})/20", lambda x: f(x) / 20), numbers(rng, n), pick(rng, 1.3, 2.3), 0.2
 
 
 def _directions(rng: Rng, n: int) -> Drawn:
@@ -150,7 +140,10 @@ EXERCISES = {
     ),
     "build": Exercise(
         solution=checked_search,
-        cases=[_run, _gentle_run],
+        cases=[
+            on_a_valley((0.7, 1.3, 2.3), (0.09, 0.2)),
+            on_a_valley((1.3, 2.3), (0.2,), divisors=[20]),  # so gentle that Δ is often the larger part of the gap
+        ],
         steps=20,
         any_order=True,
         hint="Sort with np.array(sorted(X, key=f)), and take E = X[1:] - X[0]. np.linalg.det and np.linalg.solve do "

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dfoedu.core import Matrix, Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, valley
+from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.problems import Function
 
@@ -38,13 +38,6 @@ def implicit_filtering(f: Function, x: Vector, radius: float, tol: float) -> Ite
 def _moves_only(f: Function, x: Vector, radius: float, tol: float) -> Iterator[Vector]:
     for point, _ in itertools.groupby(implicit_filtering(f, x, radius, tol), tuple):
         yield np.array(point)
-
-
-def _run(rng: Rng, n: int) -> Drawn:
-    """Steep and gentle slopes, so that each of the trials is sometimes the one that is taken."""
-    f, divisor = valley(rng, n, pick(rng, 2, 4)), pick(rng, 2, 5, 10)
-    scaled = named(f"({f.__name__})/{divisor}", lambda x: f(x) / divisor)
-    return scaled, numbers(rng, n), pick(rng, 0.3, 0.7, 1.3), pick(rng, 0.05, 0.11)
 
 
 def _stencil(rng: Rng, n: int) -> Drawn:
@@ -101,7 +94,7 @@ EXERCISES = {
     ),
     "hessian": Exercise(
         solution=hessian,
-        cases=lambda rng, n: (valley(rng, n, 4), numbers(rng, n, most=2), pick(rng, 0.25, 0.5, 2.0)),
+        cases=on_a_valley((0.25, 0.5, 2.0), powers=[4], most=2),
         hint="Entry (i, j) is the rise along t = h e_j at x + h e_i, less the same rise at x, over h².",
         explanation="With S = T = hI both pseudoinverses are I/h, and only the table of mixed differences remains.",
         mistakes=[
@@ -122,7 +115,11 @@ EXERCISES = {
     ),
     "build": Exercise(
         solution=implicit_filtering,
-        cases=[_run, (named("x² + y²", lambda x: x @ x), (0.5, 0), 1.0, 0.25)],
+        cases=[
+            # steep and gentle slopes, so that each of the trials is sometimes the one that is taken
+            on_a_valley((0.3, 0.7, 1.3), (0.05, 0.11), powers=(2, 4), divisors=(2, 5, 10)),
+            (named("x² + y²", lambda x: x @ x), (0.5, 0), 1.0, 0.25),
+        ],
         steps=15,
         hint="Find the lowest sample first. If it is lower than f(x), keep it in reserve, and compare each trial with "
         "it and not with f(x).",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from dfoedu.core import Matrix, Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, pick, symmetric, valley
+from dfoedu.exercises._draw import Drawn, Rng, numbers, on_a_valley, pick, symmetric, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.models import fit, natural_basis, solve_subproblem
 from dfoedu.problems import Function, get
@@ -80,21 +80,6 @@ def linear_trust_region(f: Callable[[Vector], float], x: Vector, radius: float, 
 def _never_flat(f: Callable[[Vector], float], x: Vector, radius: float, tol: float) -> Iterator[Vector]:
     """A factor on f changes no step and no ratio, but keeps ‖g‖ above ε_c."""
     yield from linear_trust_region(lambda y: 2.0**60 * f(y), x, radius, tol)
-
-
-def _run(rng: Rng, n: int) -> tuple[Callable[[Vector], float], Vector, float, float]:
-    return valley(rng, n, pick(rng, 2, 2, 4)), numbers(rng, n), pick(rng, 0.3, 0.7, 1.3), pick(rng, 0.002, 0.02, 0.09)
-
-
-def _gentle_run(rng: Rng, n: int) -> tuple[Callable[[Vector], float], Vector, float, float]:
-    """The slopes are small, so that accuracy steps come early and zoom."""
-    f, divisor = valley(rng, n), pick(rng, 20, 50, 200)
-    gentle = named(f"({f.__name__})/{divisor}", lambda x: f(x) / divisor)
-    return gentle, numbers(rng, n), pick(rng, 1.3, 2.3, 3.7), pick(rng, 0.002, 0.02, 0.09)
-
-
-def _long_first_step(rng: Rng, n: int) -> tuple[Callable[[Vector], float], Vector, float, float]:
-    return valley(rng, n), numbers(rng, n, most=2), pick(rng, 2.3, 3.7), 0.02
 
 
 EXERCISES = {
@@ -180,7 +165,11 @@ EXERCISES = {
     ),
     "build": Exercise(
         solution=linear_trust_region,
-        cases=[_run, _gentle_run, _long_first_step],
+        cases=[
+            on_a_valley((0.3, 0.7, 1.3), (0.002, 0.02, 0.09), powers=(2, 2, 4)),
+            on_a_valley((1.3, 2.3, 3.7), (0.002, 0.02, 0.09), divisors=(20, 50, 200)),  # accuracy steps come early
+            on_a_valley((2.3, 3.7), (0.02,), most=2),  # a long first step
+        ],
         steps=60,
         hint="Keep a flag `certified`, which a new model sets and a success clears. The predicted decrease is Δ‖g‖. "
         "Leave out the accuracy step at first: the runs should then agree until ‖g‖ falls to 1.",
