@@ -1,5 +1,7 @@
-"""Ingredients of generated cases. The numbers are short, to be worked by hand, and exact in binary, so ties are too."""
+"""Ingredients of cases and mistakes. The numbers are short, to be worked by hand, and exact in binary, as ties are."""
 
+import inspect
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
@@ -91,3 +93,20 @@ def on_a_valley(
 
 def _times(factor: float, term: str) -> str:
     return term if factor == 1 else f"{factor:g}{term}"
+
+
+def altered(solution: Callable[..., Any], **changes: Any) -> Callable[..., Any]:
+    """The mistake of misreading some arguments. Each gets a fixed value, or a function of its true value."""
+
+    def mistake(*case: Any) -> Any:
+        arguments = inspect.signature(solution).bind(*case).arguments
+        for name, change in changes.items():
+            arguments[name] = change(arguments[name]) if callable(change) else change
+        return solution(**arguments)
+
+    return mistake
+
+
+def moves_only(solution: Callable[..., Any]) -> Callable[..., Any]:
+    """The mistake of yielding nothing after a step that stays where it is."""
+    return lambda *case: (x for x, _ in itertools.groupby(solution(*case), tuple))

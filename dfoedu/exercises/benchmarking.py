@@ -1,7 +1,8 @@
 """Exercises of the chapter on benchmarking."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from dfoedu.analysis import performance_profile as profiles_of
 from dfoedu.core import Matrix, Method, Objective, Step, Vector, show
 from dfoedu.exercises._draw import Drawn, Rng, numbers, pick
 from dfoedu.exercises._exercise import Exercise
+from dfoedu.methods import METHODS
 from dfoedu.problems import Problem, get
 from dfoedu.solve import as_printed, minimize
 
@@ -76,24 +78,6 @@ def _judge_method(method: Method) -> str | None:
         if not run.success:
             return f"On {problem.name} it finds the minimum but does not stop there: end the loop once size ≤ tol."
     return None
-
-
-def _compass(signs: Sequence[int] = (1, -1), shrink: float = 0.5, tol: float = 1e-06) -> Callable[..., Any]:
-    """Compass search, to be broken in one way or another."""
-
-    def method(f: Objective, x0: Vector) -> Iterator[Step]:
-        best, size = f.sample(x0), 1.0
-        yield Step.start(best, size)
-        while size > tol:
-            trials = [f.sample(best.x + sign * size * axis) for sign in signs for axis in np.eye(len(x0))]
-            lowest = min(best, *trials, key=lambda sample: sample.value)
-            if lowest is best:
-                size *= shrink
-                yield Step.retreat("shrink", best, trials, size)
-            else:
-                yield Step.reduce("move", best := lowest, trials, size)
-
-    return method
 
 
 def _history(rng: Rng, n: int) -> Drawn:
@@ -173,9 +157,12 @@ EXERCISES = {
         explanation="This one takes the first lower point that it finds. Before the axes it tries the sum of its "
         "recent moves, which grows along a valley. It retreats only when all the axes fail, as a pattern search does.",
         mistakes=[
-            (_compass(signs=(1,)), "Can it go every way?"),
-            (_compass(shrink=1), "retreats without shrinking"),
-            (_compass(tol=0, shrink=0.9), "does not stop there"),
+            (lambda f, x0: METHODS["pattern-search"](f, x0, pattern=np.eye(len(x0))), "Can it go every way?"),
+            (
+                lambda f, x0: (replace(step, size=1) for step in search_with_momentum(f, x0)),
+                "retreats without shrinking",
+            ),
+            (lambda f, x0: search_with_momentum(f, x0, tol=0), "does not stop there"),
         ],
     ),
 }

@@ -6,7 +6,7 @@ import numpy as np
 
 from dfoedu.core import Matrix, Vector
 from dfoedu.derivatives import simplex_gradient
-from dfoedu.exercises._draw import Drawn, Rng, definite, less, nonzero, numbers, pick, unit
+from dfoedu.exercises._draw import Drawn, Rng, altered, definite, less, nonzero, numbers, pick, unit
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.problems import FiniteMax
 
@@ -46,10 +46,6 @@ def aggregate_bundle(f: FiniteMax, x: Vector, r: float, tol: float) -> Iterator[
             error = (1 - share) * error + share * (fall - g @ (x - z))
             s = (1 - share) * s + share * g
         yield x
-
-
-def _inverted(f: FiniteMax, x: Vector, r: float, tol: float) -> Iterator[Vector]:
-    yield from aggregate_bundle(f, x, 1 / r, tol)
 
 
 def _valley_run(rng: Rng, n: int) -> Drawn:
@@ -134,7 +130,9 @@ EXERCISES = {
         "‖s + λ(g − s)‖²/2r + λ(its error − Ē) over 0 ≤ λ ≤ 1, as in exercise 3. Average the errors too.",
         explanation="The vertex of the parabola in λ is r·gap/‖g − s‖², which is positive after a null step. An "
         "average of cuts is again a plane under f, so one slope and one error are all that need be remembered.",
-        mistakes=[(_inverted, "A large r holds the point back: the step is −s/r, not −rs.")],
+        mistakes=[
+            (altered(aggregate_bundle, r=np.reciprocal), "A large r holds the point back: the step is −s/r, not −rs.")
+        ],
     ),
     "u-step": Exercise(
         solution=u_step,

@@ -1,13 +1,11 @@
 """Exercises of the chapter on the discrete gradient method."""
 
-import itertools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from dfoedu.core import Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, pick, unit, valley
+from dfoedu.exercises._draw import Drawn, Rng, altered, moves_only, named, numbers, on_a_valley, pick, unit, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.geometry import nearest_point
 from dfoedu.problems import Function
@@ -42,11 +40,6 @@ def gradient_sampling(f: Function, x: Vector, radius: float, tol: float) -> Iter
             x = x - radius * v / length
         else:
             radius = radius / 2
-        yield x
-
-
-def _only_moves(*case: Any) -> Iterator[tuple[float, ...]]:
-    for x, _ in itertools.groupby(gradient_sampling(*case), tuple):
         yield x
 
 
@@ -93,10 +86,7 @@ EXERCISES = {
         hint="Test ‖v‖ first. Then step a distance λ along the unit vector −v/‖v‖, and compare the drop with cλ‖v‖.",
         explanation="A drop is not enough: it must be a fair share of what the bundle predicted.",
         mistakes=[
-            (
-                lambda f, x, v, step, delta, c: decide(f, x, v, step, delta, 0),
-                "You accept any decrease. It must be at least cλ‖v‖.",
-            ),
+            (altered(decide, c=0), "You accept any decrease. It must be at least cλ‖v‖."),
             (
                 lambda f, x, v, step, delta, c: decide(f, x, v, step * np.linalg.norm(v), delta, c / np.linalg.norm(v)),
                 "Scale −v to length 1 before you step along it.",
@@ -113,7 +103,7 @@ EXERCISES = {
                 lambda slopes, d, step, rise: slopes + (d == d.max()) * (rise / step - slopes @ d) / d.max(),
                 "Choose the component of d with the largest absolute value.",
             ),
-            (lambda slopes, d, step, rise: complete(slopes, d, 1, rise), "Divide the rise by λ to get a slope."),
+            (altered(complete, step=1), "Divide the rise by λ to get a slope."),
         ],
     ),
     "null-steps": Exercise(
@@ -138,6 +128,6 @@ EXERCISES = {
         "divide by it, and yield after a halving too.",
         explanation="Samples on both sides of a kink bring the gradients of both pieces at once, so no null step is "
         "needed. A failed trial teaches this method nothing, and all it can do is look closer.",
-        mistakes=[(_only_moves, "Yield x after a halving too, although it has not moved.")],
+        mistakes=[(moves_only(gradient_sampling), "Yield x after a halving too, although it has not moved.")],
     ),
 }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dfoedu.core import Matrix, Vector, as_rows
-from dfoedu.exercises._draw import Drawn, Rng, numbers, pick, simplex, valley
+from dfoedu.exercises._draw import Drawn, Rng, altered, numbers, pick, simplex, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.models import natural_basis
 from dfoedu.problems import Function
@@ -22,7 +22,7 @@ def lagrange_values(points: Matrix, x: Vector) -> Vector:
     return np.linalg.solve(natural_basis(points).T, natural_basis([x])[0])
 
 
-def linear_lambda(points: Matrix, center: Vector | float, radius: float) -> float:
+def linear_lambda(points: Matrix, center: Vector, radius: float) -> float:
     coefficients = np.linalg.inv(natural_basis(points - center, degree=1))  # one polynomial a column
     return max(abs(column[0]) + radius * np.linalg.norm(column[1:]) for column in coefficients.T)
 
@@ -44,10 +44,7 @@ def regression_search(f: Function, Y: Matrix, iterations: int) -> Iterator[Vecto
 
 
 def _lowest_so_far(f: Function, Y: Matrix, iterations: int) -> Iterator[Vector]:
-    seen = []
-    for x in regression_search(f, Y, iterations):
-        seen.append(x)
-        yield min(seen, key=f)
+    return itertools.accumulate(regression_search(f, Y, iterations), lambda lowest, x: min(lowest, x, key=f))
 
 
 def _scattered(rng: Rng, n: int) -> Drawn:
@@ -147,8 +144,8 @@ EXERCISES = {
         mistakes=[
             (lambda *_: 1.0, "That is the largest value at the sample points. Λ is the largest on the ball."),
             (_highest_value, "That is the highest value. A polynomial can also be large and negative."),
-            (lambda points, center, radius: linear_lambda(points, center, 1), "You did not use the radius."),
-            (lambda points, center, radius: linear_lambda(points, 0, radius), "You did not use the centre."),
+            (altered(linear_lambda, radius=1), "You did not use the radius."),
+            (altered(linear_lambda, center=0), "You did not use the centre."),
         ],
     ),
     "repeats": Exercise(

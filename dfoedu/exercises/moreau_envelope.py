@@ -6,7 +6,7 @@ import numpy as np
 
 from dfoedu.core import Vector
 from dfoedu.derivatives import simplex_gradient
-from dfoedu.exercises._draw import Rng, named, numbers, on_a_valley, pick
+from dfoedu.exercises._draw import Rng, altered, named, numbers, on_a_valley, pick
 from dfoedu.exercises._exercise import Exercise
 
 
@@ -32,10 +32,6 @@ def proximal_gradient(f: Callable[[Vector], float], x: Vector, weight: float, r:
         else:
             r = 2 * r
         yield x
-
-
-def _unthresholded(f: Callable[[Vector], float], x: Vector, weight: float, r: float, tol: float) -> Iterator[Vector]:
-    yield from proximal_gradient(f, x, 0, r, tol)
 
 
 def onto_the_square(x: Vector) -> Vector:
@@ -115,7 +111,12 @@ EXERCISES = {
         "alone, without the norm. Yield x after a refused step too.",
         explanation="The plane f(x) + g·s plus the parabola is a model of f. If it lies above f at p, then lowering "
         "the model plus the norm has lowered f plus the norm. If not, the parabola was too wide, so r doubles.",
-        mistakes=[(_unthresholded, "That is gradient descent on f alone. Threshold the result by weight/r.")],
+        mistakes=[
+            (
+                altered(proximal_gradient, weight=0),
+                "That is gradient descent on f alone. Threshold the result by weight/r.",
+            )
+        ],
     ),
     "jump": Exercise(
         solution=0.5,

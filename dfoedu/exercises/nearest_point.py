@@ -7,7 +7,7 @@ import numpy as np
 
 from dfoedu.core import Matrix, Vector, as_rows
 from dfoedu.drawing import Points
-from dfoedu.exercises._draw import Drawn, Rng, numbers, pick, simplex
+from dfoedu.exercises._draw import Drawn, Rng, altered, numbers, pick, simplex
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.geometry import nearest_point
 
@@ -154,7 +154,7 @@ EXERCISES = {
         "Expand its squared norm, a parabola in t. To find the worst, give the points of weight 0 the score −np.inf.",
         explanation="The parabola is least at t = x·(p − q)/‖p − q‖². If p has less weight than that, it gives all "
         "that it has and is dropped, which the segment method could not do.",
-        mistakes=[(lambda P, tol: swap_weights(P, 1e-12), "End the run as soon as x·p − x·q is at most tol.")],
+        mistakes=[(altered(swap_weights, tol=1e-12), "End the run as soon as x·p − x·q is at most tol.")],
         background=lambda P, tol: [
             Points(np.asarray(P)[:, :2], label="the points"),
             Points((0, 0), shape="cross", tags=["0"]),

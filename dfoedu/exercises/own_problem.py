@@ -6,7 +6,7 @@ import numpy as np
 
 from dfoedu.core import Vector
 from dfoedu.drawing import Mark, Polygon
-from dfoedu.exercises._draw import Drawn, Rng, named, nonzero, numbers, pick, valley
+from dfoedu.exercises._draw import Drawn, Rng, altered, named, nonzero, numbers, pick, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.problems import Function
 
@@ -41,10 +41,6 @@ def _never_turns(f: Function, x: Vector, steps: Vector, lower: Vector, upper: Ve
             lowers = f(trial) < f(x)
             x = trial if lowers else x
             steps[i] *= 2 if lowers else 0.5
-
-
-def _ignores_bounds(f: Function, x: Vector, steps: Vector, lower: Vector, upper: Vector) -> Iterator[Vector]:
-    yield from self_scaling_search(f, x, steps, lower - np.inf, upper + np.inf)
 
 
 def _measurements(rng: Rng, n: int) -> Drawn:
@@ -116,7 +112,10 @@ EXERCISES = {
         "scale. A trial that is clipped back to x is not lower, so it counts as a failure.",
         mistakes=[
             (_never_turns, "After a failure the step must change its sign too."),
-            (_ignores_bounds, "Clip each trial point to the box before you evaluate f."),
+            (
+                altered(self_scaling_search, lower=-np.inf, upper=np.inf),
+                "Clip each trial point to the box before you evaluate f.",
+            ),
         ],
     ),
 }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dfoedu.core import Matrix, Vector, show
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, pick, valley
+from dfoedu.exercises._draw import Drawn, Rng, altered, named, numbers, on_a_valley, pick, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.geometry import cosine_measure, direction_set
 from dfoedu.problems import Function, get
@@ -141,7 +141,7 @@ EXERCISES = {
         "the gradient needs them all.",
         mistakes=[
             (_complete_poll, "You took the lowest trial. An opportunistic poll takes the first that is low enough."),
-            (lambda f, x, size, D, c: poll(f, x, size, D, 0), "A trial must beat f(x) by more than cΔ²."),
+            (altered(poll, c=0), "A trial must beat f(x) by more than cΔ²."),
             (lambda f, x, size, D, c: poll(f, x, size, D, c / size), "The margin is cΔ², not cΔ."),
             (lambda f, x, size, D, c: poll(f, x, size, D, c - 1e-9), "A tie is not a decrease."),
         ],

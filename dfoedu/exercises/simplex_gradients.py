@@ -1,12 +1,11 @@
 """Exercises of the chapter on simplex gradients."""
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
 from dfoedu.core import Matrix, Vector
-from dfoedu.exercises._draw import Drawn, Rng, named, numbers, on_a_valley, valley
+from dfoedu.exercises._draw import Drawn, Rng, moves_only, named, numbers, on_a_valley, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.problems import Function
 
@@ -33,11 +32,6 @@ def implicit_filtering(f: Function, x: Vector, radius: float, tol: float) -> Ite
             trials = [x - t * g for t in (1, 1 / 2, 1 / 4, 1 / 8)]
             x = next((trial for trial in trials if f(trial) < f(lowest)), lowest)
         yield x
-
-
-def _moves_only(f: Function, x: Vector, radius: float, tol: float) -> Iterator[Vector]:
-    for point, _ in itertools.groupby(implicit_filtering(f, x, radius, tol), tuple):
-        yield np.array(point)
 
 
 def _stencil(rng: Rng, n: int) -> Drawn:
@@ -125,6 +119,6 @@ EXERCISES = {
         "it and not with f(x).",
         explanation="The samples serve twice: their differences give the direction, and their lowest is a sure gain "
         "if that direction disappoints. The radius falls only when no sample is lower.",
-        mistakes=[(_moves_only, "Yield x also after an iteration that only halves the radius.")],
+        mistakes=[(moves_only(implicit_filtering), "Yield x also after an iteration that only halves the radius.")],
     ),
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from dfoedu.core import Matrix, Vector
 from dfoedu.drawing import Circle, Field, Mark, Quadratic
-from dfoedu.exercises._draw import Drawn, Rng, definite, nonzero, numbers, pick, symmetric
+from dfoedu.exercises._draw import Drawn, Rng, altered, definite, nonzero, numbers, pick, symmetric
 from dfoedu.exercises._exercise import Exercise
 
 
@@ -183,7 +183,7 @@ EXERCISES = {
         "boundary from outside. H + λI stays positive definite, so the limit is the global minimiser.",
         mistakes=[
             (
-                lambda g, H, radius, tol: secular_newton(g, H, radius, np.inf),
+                altered(secular_newton, tol=np.inf),
                 "The first s is right. While it is too long, raise λ and solve again.",
             )
         ],

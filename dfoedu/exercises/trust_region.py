@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from dfoedu.core import Matrix, Vector
-from dfoedu.exercises._draw import Drawn, Rng, numbers, on_a_valley, pick, symmetric, valley
+from dfoedu.exercises._draw import Drawn, Rng, altered, numbers, on_a_valley, pick, symmetric, valley
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.models import fit, natural_basis, solve_subproblem
 from dfoedu.problems import Function, get
@@ -118,10 +118,7 @@ EXERCISES = {
                 lambda ratio, certified, radius: verdict(ratio if certified else 0, certified, radius),
                 "A good step is accepted even from a model that is not certified.",
             ),
-            (
-                lambda ratio, certified, radius: verdict(ratio, True, radius),
-                "The radius may shrink only if the model is certified.",
-            ),
+            (altered(verdict, certified=True), "The radius may shrink only if the model is certified."),
         ],
     ),
     "sigma": Exercise(
