@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from dfoedu.core import Matrix, Result, Sample, show
 from dfoedu.drawing import Line, Mark, Points, Polygon, Scene, window_around
 from dfoedu.methods import FdssStep, Hurdle, Move
-from dfoedu.scenes._parts.tetrahedra import require_tetrahedra, with_tetrahedra
+from dfoedu.scenes._parts.tetrahedra import with_tetrahedra
 from dfoedu.scenes._parts.words import contrast
 from dfoedu.scenes._runs.general import run_scene, step_of
 from dfoedu.scenes._runs.shot import Shot
-from dfoedu.scenes.nelder_mead import COLORS, ranks, values_sentence, with_ghosts
+from dfoedu.scenes.nelder_mead import COLORS, first_shot, ranks, with_ghosts
 
 __all__ = ["in_space", "scene"]
 
@@ -36,16 +36,6 @@ MOVES = {  # the noun, the letter and the line of the outline
 
 def scene(result: Result, **options: Any) -> Scene:
     """A run, with its thickness plotted against the floor ν. The options are those of `run_scene`."""
-    return with_ghosts(_build(result, options), result)
-
-
-def in_space(result: Result, **options: Any) -> Scene:
-    """A run in three variables, with its tetrahedra in space."""
-    require_tetrahedra(result, "fdss")
-    return with_tetrahedra(_build(result, options), result, _describe)
-
-
-def _build(result: Result, options: dict[str, Any]) -> Scene:
     steps = [step for step in result.steps if isinstance(step, FdssStep)]
     if not steps:
         return run_scene(result, **options)
@@ -59,13 +49,19 @@ def _build(result: Result, options: dict[str, Any]) -> Scene:
         reach: list[ArrayLike] = [(0, floor), (result.nfev, 1), strip.marks[0].extent()]
         strip.window = window_around(reach, equal=False, ylog=True)
         strip.marks = [Line((0, floor), (1, 0), color="red", dashed=True, width=1.5), *strip.marks]
-    return built
+    return with_ghosts(built, result)
+
+
+def in_space(result: Result, **options: Any) -> Scene:
+    """A run in three variables, with its tetrahedra in space."""
+    return with_tetrahedra(scene, "fdss", result, options)
 
 
 def _describe(before: FdssStep, step: FdssStep) -> list[Shot]:
     if step._units:
         step = dataclasses.replace(step, _moves=tuple(_translated(move, step._units) for move in step._moves))
-    return [_shot(before, step, move) for move in step._moves] or [_start(step)]
+    thickness = f"The thickness is {show(step.thickness, 3)}, and its floor is ν = {show(step._threshold, 3)}."
+    return [_shot(before, step, move) for move in step._moves] or [first_shot(step, thickness)]
 
 
 def _translated(move: Move, units: Any) -> Move:
@@ -79,19 +75,6 @@ def _translated(move: Move, units: Any) -> Move:
     return move._replace(new=new, hurdles=[hurdle(own) for own in move.hurdles])
 
 
-def _solid(points: Matrix, were: Matrix | None = None, fill: float = 0.2, **style: Any) -> list[Mark]:
-    """A triangle or a tetrahedron. In other dimensions, nothing."""
-    return [Polygon(points, were=were, fill=fill, **style)] if points.shape[1] in (2, 3) else []
-
-
-def _start(step: FdssStep) -> Shot:
-    points = step.points
-    caption = values_sentence(step)
-    caption += f" The thickness is {show(step.thickness, 3)}, and its floor is ν = {show(step._threshold, 3)}."
-    corners = Points(points, color="blue", tags=ranks(len(points)))
-    return Shot(caption, _solid(points, color="blue", label="simplex"), [corners], lines=[0], focus=points)
-
-
 def _shot(before: FdssStep, step: FdssStep, move: Move) -> Shot:
     def result_of(tried: Move) -> Matrix:
         return np.vstack([old[: -len(tried.new)], *(sample.x for sample in tried.new)])
@@ -102,10 +85,10 @@ def _shot(before: FdssStep, step: FdssStep, move: Move) -> Shot:
     accepted = move.passed or move.operation == "shrink"
     taken = move if accepted else step._moves[0]  # if an expansion is refused, the reflection stands
     color = "green" if accepted else "red"
-    marks = _solid(result_of(taken), old, color="blue") if last else _solid(old, color="blue")
-    details = _solid(old, color="grey", fill=0, dashed=True, width=1.5, label="before") if last else []
+    simplex = Polygon(result_of(taken), were=old, color="blue") if last else Polygon(old, color="blue")
+    details: list[Mark] = [Polygon(old, color="grey", fill=0, dashed=True, width=1.5, label="before")] if last else []
     if not (last and accepted):
-        details += _solid(result_of(move), color=color, fill=0.1, dashed=True, width=1.5)
+        details.append(Polygon(result_of(move), color=color, fill=0.1, dashed=True, width=1.5))
     details.append(Points(old, color="grey", size=4, tags=ranks(len(old))))
     tags = [letter if sample.value == move.lowest else "" for sample in move.new]
     shape, label = ("dot", "passed") if accepted else ("cross", "refused")
@@ -119,7 +102,7 @@ def _shot(before: FdssStep, step: FdssStep, move: Move) -> Shot:
     passed = [MOVES[earlier.operation][2] for earlier in step._moves]
     return Shot(
         caption,
-        marks,
+        [simplex],
         details,
         heading=heading,
         color=COLORS[move.operation] if accepted else "red",

@@ -11,7 +11,7 @@ from dfoedu.core import Result, Step, show
 from dfoedu.drawing import Arrow, Field, Frame, Line, Mark, Path, Points, Polygon, Scene, View
 from dfoedu.geometry import volume
 from dfoedu.scenes._parts.shapes import heights, rectangle
-from dfoedu.scenes._parts.tetrahedra import require_tetrahedra, with_tetrahedra
+from dfoedu.scenes._parts.tetrahedra import with_tetrahedra
 from dfoedu.scenes._parts.words import contrast
 from dfoedu.scenes._runs.errors import convergence_strip
 from dfoedu.scenes._runs.general import run_scene, step_of
@@ -46,9 +46,8 @@ def scene(result: Result, **options: Any) -> Scene:
 
 def in_space(result: Result, **options: Any) -> Scene:
     """A run in three variables, with its tetrahedra in space."""
-    require_tetrahedra(result, "nelder-mead")
     options = {"strips": {"volume": [step.size for step in result.steps]}} | options
-    return with_tetrahedra(scene(result, **options), result, functools.partial(_describe, result))
+    return with_tetrahedra(scene, "nelder-mead", result, options)
 
 
 def with_ghosts(built: Scene, result: Result) -> Scene:
@@ -63,11 +62,9 @@ def with_ghosts(built: Scene, result: Result) -> Scene:
 
 
 def _describe(result: Result, before: Step, step: Step) -> Shot:
-    old, new = before.points, step.points
+    old = before.points
     if step.outcome == "start":
-        caption = f"{values_sentence(step)} The last is the worst, so it is the first to move."
-        corners = Points(new, color="blue", tags=ranks(len(new)))
-        return Shot(caption, [Polygon(new, color="blue", label="simplex")], [corners], lines=[0], focus=new)
+        return first_shot(step, "The last is the worst, so it is the first to move.")
     caption, lines = _reason(result.options["variant"], before, step)
     kept = [trial for trial in step.trials if any(trial is vertex for vertex in step.iterates)]
     moved = [*old[: len(old) - len(kept)], *(trial.x for trial in kept)]
@@ -90,9 +87,11 @@ def _describe(result: Result, before: Step, step: Step) -> Shot:
     return Shot(caption, marks, details, lines=lines, color=COLORS[step.operation], focus=focus)
 
 
-def values_sentence(step: Step) -> str:
-    count = len(step.iterates)
-    return f"The {count} vertices have f = {', '.join(contrast(*step.values[:8]))}{'…' * (count > 8)}."
+def first_shot(step: Step, remark: str) -> Shot:
+    points, count = step.points, len(step.iterates)
+    caption = f"The {count} vertices have f = {', '.join(contrast(*step.values[:8]))}{'…' * (count > 8)}. {remark}"
+    corners = Points(points, color="blue", tags=ranks(count))
+    return Shot(caption, [Polygon(points, color="blue", label="simplex")], [corners], lines=[0], focus=points)
 
 
 def ranks(count: int) -> list[str]:

@@ -1,56 +1,43 @@
 """The run of a simplex method in three variables, with its tetrahedra in space."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from dfoedu.core import Matrix, Result
-from dfoedu.drawing import Mark, Path, Points, Scene, View, Window
-from dfoedu.scenes._runs.general import Describe, run_layout, shots_of, step_of
-from dfoedu.scenes._runs.ground import attainable
+from dfoedu.drawing import Frame, Path, Scene, View, Window, stretched
+from dfoedu.scenes._runs.general import step_of
+from dfoedu.scenes._runs.ground import Ground
 from dfoedu.scenes._runs.maps import LEAST_ZOOM
 from dfoedu.scenes._runs.shot import Shot
 
 CAMERA = (30, 24)
 
 
-def require_tetrahedra(result: Result, method: str) -> None:
+def with_tetrahedra(scene: Callable[..., Scene], method: str, result: Result, options: dict[str, Any]) -> Scene:
+    """A method's `scene`, and beside its strips an overview and a close-up in space."""
     if len(result.x) != 3 or result.method != method or not result.steps:
         raise ValueError(f"in_space draws a run of {method} in three variables that has evaluated its start simplex")
+    return replace(scene(result, _space=_pictures, **options), widths=[1, 1.14, 0.94])
 
 
-def with_tetrahedra(built: Scene, result: Result, describe: Describe) -> Scene:
-    """The scene that `run_scene` built with `describe`, and beside its strips an overview and a close-up in space."""
-    steps = result.steps
-    shots: list[Shot] = []
-    for k in dict.fromkeys(map(step_of, built.frames)):
-        shots += shots_of(describe, steps[max(k - 1, 0)], steps[k])
-    for frame, shot, cube in zip(built.frames, shots, _cubes(np.asarray(shot.focus) for shot in shots)):
+def _pictures(result: Result, shots: Sequence[Shot], frames: Sequence[Frame]) -> dict[str, View]:
+    cubes = list(_cubes(np.asarray(shot.focus) for shot in shots))
+    for frame, shot, cube in zip(frames, shots, cubes):
         frame.marks, frame.windows = {"overview": shot.marks, "closeup": shot.details}, {"closeup": cube}
-    route = [step.best.x for step in steps]
-    reveal = [step_of(frame) + 1 for frame in built.frames]
-    marks: list[Mark] = [Path(route, color="orange", label="best vertex", reveal=reveal, magnified=False)]
-    if (minimizer := getattr(result.function, "minimizer", None)) is not None and attainable(result):
-        marks.append(Points(minimizer, shape="star", size=7, label="minimiser"))
-    pictures = {
-        "overview": View(marks, title="overview", camera=CAMERA),
+    route = [step.best.x for step in result.steps]
+    reveal = [step_of(frame) + 1 for frame in frames]
+    trail = Path(route, color="orange", label="best vertex", reveal=reveal, magnified=False)
+    views = {
+        "overview": View([trail, *Ground([result]).star()], title="overview", camera=CAMERA),
         "closeup": View(title="close-up", closeup_of="overview", axes=False, camera=CAMERA),
     }
-    layout = run_layout(list(pictures), list(built.views), len(built.outline))
-    layout["widths"] = [1, 1.14, 0.94]
-    built = replace(built, views={**pictures, **built.views}, **layout)
-    widest = max(frame.windows["closeup"][1] - frame.windows["closeup"][0] for frame in built.frames)
-    pictures["overview"].window = _enlarged(built.window("overview"), LEAST_ZOOM * widest)
-    return built
-
-
-def _enlarged(box: Window, diagonal: float) -> Window:
-    """The box, grown about its middle if its diagonal is shorter than this."""
-    low, high = np.reshape(box, (3, 2)).T
-    middle, half = (low + high) / 2, (high - low) / 2 * max(1, diagonal / math.dist(low, high))
-    return np.column_stack([middle - half, middle + half]).ravel().tolist()
+    box, widest = Scene(views, frames).window("overview"), max(cube[1] - cube[0] for cube in cubes)
+    views["overview"].window = stretched(box, max(1, LEAST_ZOOM * widest / math.dist(box[::2], box[1::2])))
+    return views
 
 
 def _cubes(groups: Iterable[Matrix]) -> Iterator[Window]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +20,9 @@ MOST_STEPS = 10_001  # a longer run shows this many, evenly spread
 OUTCOME_COLORS = {"start": "ink", "reduce": "green", "retreat": "red", "reset": "purple"}
 
 
-Describe: TypeAlias = Callable[[Any, Any], Shot | Sequence[Shot]]
-
-
 def run_scene(
     result: Result,
-    describe: Describe | None = None,
+    describe: Callable[[Any, Any], Shot | Sequence[Shot]] | None = None,
     *,
     outline: Sequence[str] = (),
     background: Sequence[Mark] = (),
@@ -39,9 +36,11 @@ def run_scene(
     contours: bool = True,
     _ground: Ground | None = None,
     _lengths: bool = True,
+    _space: Callable[[Result, list[Shot], list[Frame]], dict[str, View]] | None = None,
 ) -> Scene:
     """`describe(before, step)` gives the Shot or Shots of each step; at the start, `before` is the step itself.
 
+    Steps that confirm an ending or restart the method look alike for all methods, and `describe` does not get them.
     `strips` are more logarithmic plots beside the convergence strip: a title and one number a step for each.
     `start` and `poster` are the steps that the player opens at and that a still shows.
     With `surface`, a run in two variables opens on the graph of f instead of on its contours.
@@ -58,7 +57,9 @@ def run_scene(
     ground = _ground or Ground([result], contours)
     shots: list[tuple[int, Shot]] = []
     for k in np.linspace(0, len(steps) - 1, min(len(steps), MOST_STEPS)).round().astype(int).tolist():
-        shots += [(k, shot) for shot in shots_of(describe or describe_step, steps[max(k - 1, 0)], steps[k])]
+        teller = describe_confirmation if steps[k]._finding else describe or describe_step
+        told = teller(steps[max(k - 1, 0)], steps[k])
+        shots += [(k, shot) for shot in ([told] if isinstance(told, Shot) else told)]
     numbers = [k for k, _ in shots]
     frames = [
         Frame(
@@ -77,6 +78,8 @@ def run_scene(
     frames[-1].caption += f" The run ends: {result.message}."
 
     views = {} if n > 2 else _pictures(ground, steps, shots, frames, background, window)
+    if _space:
+        views = _space(result, [shot for _, shot in shots], frames)
     if surface:
         views["overview"].lift = views["closeup"].lift = True
     side = {"convergence": convergence_strip(result, [steps[k].nfev for k in numbers[:-1]] + [result.nfev])}
@@ -99,18 +102,12 @@ def run_scene(
         outline=outline,
         start=max(frame_of(start), 0),
         poster=max(frame_of(min(len(steps) // 3, 20) if poster is None else poster), 0),
-        **run_layout(list(views), list(side), len(outline)),
+        **_layout(list(views), list(side), len(outline)),
     )
     return with_cost(built, ground.calls)
 
 
-def shots_of(describe: Describe, before: Step, step: Step) -> Sequence[Shot]:
-    """A method describes its own steps. Those that confirm its ending or restart it look alike for all methods."""
-    described = (describe_confirmation if step._finding else describe)(before, step)
-    return [described] if isinstance(described, Shot) else described
-
-
-def run_layout(pictures: list[str], strips: list[str], outline_lines: int) -> dict[str, Any]:
+def _layout(pictures: list[str], strips: list[str], outline_lines: int) -> dict[str, Any]:
     if not pictures:
         rows = [f"{strip} outline" if outline_lines else strip for strip in strips]
         return {"layout": rows, "widths": [2, 1] if outline_lines else [1]}
