@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dfoedu.analysis import _probes, _scenarios, _slope
-from dfoedu.core import Result, Step, Table, Vector, in_range, show
+from dfoedu.core import Result, Step, Summarized, Table, Vector, in_range, show
 from dfoedu.geometry import diameter
 from dfoedu.methods import nondegeneracy, radius
 
@@ -23,7 +23,7 @@ BY_DESIGN = {
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Audit:
+class Audit(Summarized):
     """See `audit`. Each array has one entry a step, which is NaN where the method has no such thing."""
 
     result: Result
@@ -85,12 +85,6 @@ class Audit:
         reason = BY_DESIGN.get(self.result.method)
         yield question, f"no, by design: {reason}" if reason else f"no: {self.violations[0]}"
         yield "which means", "the theory of that loop does not cover it; this alone is no reason to doubt the answer"
-
-    def __repr__(self) -> str:
-        return repr(self._summary())
-
-    def _repr_html_(self) -> str:
-        return self._summary()._repr_html_()
 
 
 def audit(result: Result, *, least_shape: float = 1e-3, slope_fraction: float = 1e-2) -> Audit:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from dfoedu.core import Step
 
-OUTCOMES = ("reset", "reduce", "retreat")
 # By whether there are infinitely many (resets, reductions, retreats). Scenario I is termination.
 SCENARIOS = {
     (False, False, True): "II",
@@ -15,7 +14,7 @@ SCENARIOS = {
     (True, True, False): "VI",
     (True, True, True): "VII",
 }
-PLURALS = {"reset": "resets", "reduce": "reductions", "retreat": "retreats"}
+PLURALS = {"reset": "resets", "reduce": "reductions", "retreat": "retreats"}  # in the order of those keys
 
 
 def tail(steps: Sequence[Step]) -> list[tuple[Step, Step]]:
@@ -29,7 +28,7 @@ def scenario(steps: Sequence[Step]) -> str | None:
     if steps and steps[-1].gap == 0:
         return "I"
     seen = {step.outcome for _, step in tail(steps)}
-    resets, reductions, retreats = (outcome in seen for outcome in OUTCOMES)
+    resets, reductions, retreats = (outcome in seen for outcome in PLURALS)
     return SCENARIOS.get((resets, reductions, retreats))
 
 
@@ -37,7 +36,7 @@ def meaning(name: str | None) -> str:
     if name is None or name == "I":
         return "I: the target-gap reached 0" if name else "none: the tail has no reduction and no retreat"
     endless = next(key for key, known in SCENARIOS.items() if known == name)
-    *others, last = (PLURALS[kind] for kind in itertools.compress(OUTCOMES, endless))
+    *others, last = itertools.compress(PLURALS.values(), endless)
     return f"{name}: its tail has {', '.join(others)} and {last}" if others else f"{name}: its tail has only {last}"
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from dfoedu.analysis._csv import write_csv
 from dfoedu.analysis._trial import Run, Trial
-from dfoedu.core import Table, Vector, in_range
+from dfoedu.core import Summarized, Table, Vector, in_range
 
 QUIET_SECONDS = 1.0  # a study that is over sooner shows no progress bar
 
 
-class Study:
+class Study(Summarized):
     """What `compare` returns. A *case* is one problem with one seed, and counts once every method has had its run."""
 
     def __init__(self, trials: list[Trial], starts: dict[str, float], budget: int) -> None:
@@ -142,9 +142,3 @@ class Study:
             planned = len(self._trials) // len(self.methods)
             rows.append([method, f"{len(runs)} of {planned}", solved, len(errors), next(iter(errors), "")])
         return Table(["method", "runs", "solved at τ = 0.001", "errors", "first error"], rows)
-
-    def __repr__(self) -> str:
-        return repr(self._summary())
-
-    def _repr_html_(self) -> str:
-        return self._summary()._repr_html_()

@@ -14,7 +14,7 @@ from dfoedu.core._box import Box, as_box, everywhere
 from dfoedu.core._driver import Callback, check_options, drive, keywords
 from dfoedu.core._objective import HORIZON, RunOver, argument, as_number, value_at
 from dfoedu.core._printing import printable
-from dfoedu.core._table import show
+from dfoedu.core._table import Summarized, show
 
 __all__ = [
     "Matrix",

@@ -9,11 +9,11 @@ import numpy as np
 from dfoedu.core._arrays import Vector
 from dfoedu.core._box import Box
 from dfoedu.core._step import Sample, Step
-from dfoedu.core._table import Table
+from dfoedu.core._table import Summarized, Table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Summarized):
     """`x` and `fun` are the best pair evaluated.
 
     `status` is "converged" (the only success), "max_evals", "max_iter", "stalled", "unbounded", "stopped" (by the
@@ -63,9 +63,3 @@ class Result:
     def _summary(self) -> Table:
         rows = [("x", self.x), ("f(x)", self.fun), ("evaluations", self.nfev), ("iterations", self.nit)]
         return Table([self.method, self.status], [*rows, ("why it ended", self.message)], digits=6)
-
-    def __repr__(self) -> str:
-        return repr(self._summary())
-
-    def _repr_html_(self) -> str:
-        return self._summary()._repr_html_()

@@ -2,7 +2,7 @@
 
 import html
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,3 +67,15 @@ class Table:
             '<table class="tex2jax_ignore mathjax_ignore" style="font-size:14px">'
             f"<thead>{line('th', head)}</thead><tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
         )
+
+
+class Summarized:
+    """Shows as the Table that its `_summary` gives."""
+
+    _summary: Callable[..., Table]
+
+    def __repr__(self) -> str:
+        return repr(self._summary())
+
+    def _repr_html_(self) -> str:
+        return self._summary()._repr_html_()
