@@ -43,8 +43,7 @@ class Mark:
     magnified: bool = True
 
     def __post_init__(self) -> None:
-        if self.color not in COLORS:
-            one_of(self.color, "color", COLORS)
+        one_of(self.color, "color", COLORS)
 
     def extent(self) -> Matrix:
         """Points that an automatic window should include."""
@@ -89,8 +88,7 @@ class Points(_Located):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.shape not in SHAPES:
-            one_of(self.shape, "shape", SHAPES)
+        one_of(self.shape, "shape", SHAPES)
 
 
 @dataclass(eq=False)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Objective, Result, Sample, Vector, as_vector, in_range, show
-from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Quadratic, Scene, View, Window
+from dfoedu.core import Objective, Result, Sample, as_vector, in_range, show
+from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Quadratic, Scene, View
 from dfoedu.models import REACH, Polynomial, TrustStep, fit, solve_subproblem, try_step
 from dfoedu.problems import Problem
-from dfoedu.scenes._parts.shapes import heights, rectangle
+from dfoedu.scenes._parts.shapes import heights, rectangle, square
 from dfoedu.scenes._runs import region
 from dfoedu.scenes._runs.units import RING, distance
 
@@ -71,7 +71,7 @@ def model_over_f(f: Callable[[Any], Any], center: ArrayLike, radius: float) -> S
     low, high = heights([np.column_stack([truth, truth]), np.column_stack([guess, guess])], 0.1)
     views = {
         "plane": View([Field(f), ball, samples], getattr(f, "window", None), lift=False),
-        "space": View(space, (*_around(x, 1.05 * radius), low, high), camera=(-25, 22)),
+        "space": View(space, (*square(x, 1.05 * radius), low, high), camera=(-25, 22)),
     }
     reason = region.ratio_sentence(model, trials[0], here.value, ratio) if trials else "The model promises no fall"
     error = f"In the region the model is off by up to about {show(np.abs(truth - guess).max(), 2)}"
@@ -123,10 +123,10 @@ def one_step(f: Callable[[Any], Any], center: ArrayLike, radius: float, poor: fl
     ticks = {0.0: "centre", 1.0: "trial"}
     home = getattr(f, "window", None)
     if home is None or home[1] - home[0] < 4.8 * radius:  # the close-up must be at most half as wide
-        home = _around(x if home is None else np.reshape(home, (2, 2)).mean(axis=1), 2.4 * radius)
+        home = square(x if home is None else np.reshape(home, (2, 2)).mean(axis=1), 2.4 * radius)
     views = {
         "plane": View(plane, home, lift=False),
-        "closeup": View(details, _around(x, 1.2 * radius), title="close-up", axes=False, closeup_of="plane"),
+        "closeup": View(details, square(x, 1.2 * radius), title="close-up", axes=False, closeup_of="plane"),
         "section": View(section, (-0.25, 1.25, low, high), title="along the step", equal=False, xticks=ticks),
         "ratio": View(scale, (left, right, -1, 2), title="ρ at each radius", xlabel="Δ", xlog=True),
     }
@@ -135,10 +135,6 @@ def one_step(f: Callable[[Any], Any], center: ArrayLike, radius: float, poor: fl
     summary = f"ρ = {show(ratio, 2)}"
     layout = ["plane closeup section", "plane closeup ratio"]
     return Scene(views, [frame], title="One step", summary=summary, layout=layout, height=380)
-
-
-def _around(x: Vector, reach: float) -> Window:
-    return x[0] - reach, x[0] + reach, x[1] - reach, x[1] + reach
 
 
 @functools.lru_cache(maxsize=8)

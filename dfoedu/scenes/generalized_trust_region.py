@@ -13,7 +13,7 @@ from dfoedu.methods import ModelStep
 from dfoedu.models import Polynomial
 from dfoedu.scenes._parts.words import contrast
 from dfoedu.scenes._runs.general import run_scene
-from dfoedu.scenes._runs.region import region_shot
+from dfoedu.scenes._runs.region import with_region
 from dfoedu.scenes._runs.shot import Shot
 from dfoedu.scenes._runs.units import units_of
 
@@ -39,8 +39,7 @@ def _describe(result: Result, before: ModelStep, step: ModelStep) -> Shot:
     x, n = before.best.x, len(before.best.x)
     model = before.model or Polynomial(before.best.value, np.zeros(n), np.zeros((n, n)), x)
     trial = None if step.operation in ("start", "resample") else step.trials[0]
-    accepted = step.outcome == "reduce"
-    return region_shot(caption, before, step, model, before.size, trial=trial, accepted=accepted, lines=lines)
+    return with_region(Shot(caption, lines=lines), before, step, model, before.size, trial)
 
 
 def _reason(options: Mapping[str, Any], before: ModelStep, step: ModelStep) -> tuple[str, list[int]]:

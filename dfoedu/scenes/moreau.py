@@ -10,7 +10,7 @@ from dfoedu.core import Matrix, Vector, as_rows, as_vector, in_range, show
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Polygon, Sampler, Scene, Text, View
 from dfoedu.problems import Function
 from dfoedu.proximal import envelope, norm, prox, squared_norm
-from dfoedu.scenes._parts.shapes import at_degrees, ring
+from dfoedu.scenes._parts.shapes import at_degrees, ring, square
 
 __all__ = ["in_space", "sliding_parabola", "two_points", "unit_ball"]
 
@@ -154,10 +154,10 @@ def two_points(f: Function, points: ArrayLike, r: float) -> Scene:
         Arrow((0, 0), after, color="green", width=3),
         Points(after, color="green", size=4, tags=["p′ − p"]),
     ]
-    (u, v), half = before / 2, 0.75 * max(math.hypot(*before), 0.2)
+    half = 0.75 * max(math.hypot(*before), 0.2)
     views = {
         "plane": View(plane, (-3.6, 3.6, -2.6, 2.6)),
-        "disc": View(disc, (u - half, u + half, v - half, v + half), title="the two differences"),
+        "disc": View(disc, square(before / 2, half), title="the two differences"),
     }
     where = f"p = {show(p[0].round(2), 3)} and p′ = {show(p[1].round(2), 3)}"
     apart = [show(round(math.hypot(*d), 2)) for d in (before, after)]

@@ -43,22 +43,20 @@ def with_curve(
 
     points = [tuple(step.best.x) for step in result.steps] or [tuple(result.x)]
     first = drawn(tuple(result.evaluations[0].x))
+    maps = ["overview"] if len(result.x) == 2 else []
     for frame in built.frames:
-        kept = {name: marks for name, marks in frame.marks.items() if name == "overview"}
+        kept = {name: frame.marks[name] for name in maps}
         frame.marks = kept | {"curve": _over_data(drawn(points[step_of(frame)]), measured)}
-        frame.windows = {name: window for name, window in frame.windows.items() if name == "overview"}
+        frame.windows = {name: window for name, window in frame.windows.items() if name in maps}
         frame.lines = ()
 
     window = window_around([measured] if len(measured) else map(drawn, points), 0.12, equal=False)
     fixed = [Path(first, color="grey", dashed=True, label="at the start")]
     dots = [Points(measured, size=3.5, label="data")] if len(measured) else []
     views = {"curve": View([*fixed, *dots], window, equal=False, xlabel=axes[0], ylabel=axes[1])}
-    if "overview" in built.views and len(result.x) == 2:
+    if maps:
         views["overview"] = replace(built.views["overview"], title="the search", equal=False)
         views["overview"].xlabel, views["overview"].ylabel = names
-    else:
-        for frame in built.frames:
-            frame.marks, frame.windows = {"curve": frame.marks["curve"]}, {}
     views["convergence"] = replace(built.views["convergence"], xlabel="evaluations")
     widths = [1.1, 1.1, 0.8] if len(views) == 3 else [1.6, 1]
     return replace(built, views=views, outline=(), layout=(), widths=widths, heights=(), height=320)

@@ -87,29 +87,23 @@ def _arc(middle: float, half: float, radius: float) -> Matrix:
     return np.vstack([(0, 0), radius * at_angles(angles)])
 
 
-def _widest_gap(directions: ArrayLike) -> tuple[Vector, float, float]:
-    """The sorted angles of directions in the plane, the middle of their widest gap, and half its width."""
+def _widest_gap(directions: ArrayLike) -> tuple[Vector, float, float, float]:
+    """The sorted angles of directions in the plane, the middle of their widest gap, half its width, and their cm."""
     D = as_directions(directions, "directions", 2)
     angles = np.sort(np.arctan2(D[:, 1], D[:, 0]))
     gaps = np.diff(angles, append=angles[0] + 2 * math.pi)
     # Of gaps that tie, take the first, so that the picture does not depend on rounding.
     widest = int(gaps.round(9).argmax())
     half = gaps[widest] / 2
-    return angles, (angles[widest] + half) % (2 * math.pi), half
-
-
-def _measure(directions: ArrayLike) -> float:
-    """The cosine measure in the plane, which needs no SciPy. It is exactly 0 for a gap of half a turn."""
-    _, _, half = _widest_gap(directions)
-    return round(math.cos(half), 12) + 0.0
+    measure = round(math.cos(half), 12) + 0.0  # exactly 0 for a gap of half a turn, and it needs no SciPy
+    return angles, (angles[widest] + half) % (2 * math.pi), half, measure
 
 
 def blind_cone(directions: ArrayLike) -> Scene:
     """Directions in the plane, the vector v that they serve worst, and any v that they do not see at all."""
     D = as_rows(directions, "directions", 2)
     D = D[D.any(axis=1)] if D.any() else D  # a tip dragged onto the origin is no direction
-    value = _measure(D)
-    angles, middle, half = _widest_gap(D)
+    angles, middle, half, value = _widest_gap(D)
     units = at_angles(angles)
     worst = np.array([math.cos(middle), math.sin(middle)])
     blind, degrees = half - math.pi / 2, math.degrees(half)
@@ -165,7 +159,7 @@ def gradient_bound(result: Result, lipschitz: float) -> Scene:
     rows, frames, shots = [], [], []
     for before, step in failures:
         x, size, lengths = before.best.x, before.size, np.linalg.norm(step.directions, axis=1)
-        cm = _measure(step.directions)
+        *_, cm = _widest_gap(step.directions)
         if cm <= 0:
             raise ValueError("the pattern does not span positively, so a failed poll gives no bound")
         bound = (L * lengths.max() / 2 + result.options["decrease"] / lengths.min()) * size / cm

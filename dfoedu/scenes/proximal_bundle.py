@@ -13,6 +13,7 @@ from dfoedu.drawing import Field, Frame, Line, Mark, Path, Points, Scene, View, 
 from dfoedu.problems import FiniteMax, Function, Problem
 from dfoedu.proximal import cutting_plane_model, prox, prox_set
 from dfoedu.scenes._parts.kinks import creases
+from dfoedu.scenes._parts.shapes import square
 from dfoedu.scenes._runs.bundle import SEARCH, bundle_scene, describe_search
 
 __all__ = ["cuts", "in_space", "scene"]
@@ -91,7 +92,7 @@ def cuts(f: Function, x: float, r: float) -> Scene:
 def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     """Five rounds of the search for the proximal point of x in the plane, with the model under the graph of f."""
     points, frames = [as_vector(x, "x", 2)], []
-    window = f.window or (points[0][0] - 2, points[0][0] + 2, points[0][1] - 2, points[0][1] + 2)
+    window = f.window or square(points[0], 2)
     planes = np.empty((0, 3))
     for count in range(1, 6):
         slopes = np.atleast_2d(simplex_gradient(f.pieces, points[-1], 1e-4 * np.eye(2), centered=True))

@@ -26,7 +26,7 @@ from dfoedu.drawing import (
     at_angles,
 )
 from dfoedu.problems import Problem
-from dfoedu.scenes._parts.shapes import bowl
+from dfoedu.scenes._parts.shapes import bowl, square
 
 __all__ = ["estimate", "hessians", "orders"]
 
@@ -62,20 +62,19 @@ def estimate(f: Problem, x: ArrayLike, points: ArrayLike, centered: bool = False
     caption += f"estimate {show(g.round(2))} misses "
     caption += f"the gradient, {show(true.round(2))}," if spanning else "the gradient's projection onto the span"
     caption += f" by {error}. The bound allows {show(bound, 2)}."
-    (u, v), (a, b), reach = x.tolist(), (0.7 * true).tolist(), 0.85 * max(math.hypot(*true), 0.1)
-    window = (u - 1.3, u + 1.3, v - 1.3, v + 1.3)
+    window, reach = square(x, 1.3), 0.85 * max(math.hypot(*true), 0.1)
     plane = Quadratic(f(x), g, np.zeros((2, 2)), x)
     box = (*window, plane.c - 3 * reach, plane.c + 1.6 * reach)
     space: list[Mark] = [
         Field(f, opacity=0.75),
-        Field(plane, disc=(u, v, 1.25), color="purple", shade="none", levels=[], label="plane"),
+        Field(plane, disc=(*x, 1.25), color="purple", shade="none", levels=[], label="plane"),
         Points(x + (np.vstack([D, -D]) if centered else D), color=color, size=5),
         Points(x, size=5, shape="square", tags=["x"]),
     ]
     views = {
         "samples": View(samples, window, title="where f is sampled", lift=False),
         "space": View(space, box, title="the plane over f", camera=(15, 18)),
-        "gradients": View(arrows, (a - reach, a + reach, b - reach, b + reach), title="the plane's slope"),
+        "gradients": View(arrows, square(0.7 * true, reach), title="the plane's slope"),
     }
     frame = Frame(caption=caption, heading=kind.capitalize(), color=color)
     summary = f"error {error}, bound {show(bound, 2)}"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dfoedu.core import Matrix, Vector, as_vector, in_range, one_of, show
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Quadratic, Scene, Text, View
 from dfoedu.models import SUFFICIENT, conjugate_gradients, solve_subproblem
-from dfoedu.scenes._parts.shapes import rectangle
+from dfoedu.scenes._parts.shapes import rectangle, square
 
 __all__ = ["all_steps", "along_a_line", "secular_equation", "truncation"]
 
@@ -32,10 +32,9 @@ def _maps(g: Vector, H: Matrix, radius: float, *more: Mark, field: Field | None 
     """A fixed map, in which g can be dragged, and one for the steps, which the ball fills whatever its radius."""
     ground = [field or Field(Quadratic(0, g, H)), Circle((0, 0), radius, fill=0.04, width=1.6), Points((0, 0), size=3)]
     gradient = [Arrow((0, 0), g, color="grey", width=2.5, tag="g")] if g.any() else []
-    edge = ROOM * radius
     return {
         "plane": View([*ground, *gradient], WINDOW, title="The model and g", zlabel="m"),
-        "ball": View([*ground, *more], (-edge, edge, -edge, edge), title="The ball", zlabel="m"),
+        "ball": View([*ground, *more], square((0, 0), ROOM * radius), title="The ball", zlabel="m"),
     }
 
 

@@ -13,7 +13,7 @@ from dfoedu.drawing import Arrow, Field, Frame, Line, Mark, Path, Points, Polygo
 from dfoedu.methods import UStep
 from dfoedu.proximal import prox, vu_decomposition
 from dfoedu.scenes._parts.kinks import creases
-from dfoedu.scenes._parts.shapes import heights
+from dfoedu.scenes._parts.shapes import heights, square
 from dfoedu.scenes._parts.words import contrast
 from dfoedu.scenes._runs.bundle import SEARCH, bundle_scene, describe_search
 from dfoedu.scenes._runs.errors import judged_by
@@ -75,7 +75,7 @@ def subspaces(f: Callable[[Any], Any], x: ArrayLike, r: float) -> Scene:
     x = as_vector(x, "x", 2)
     p = prox(f, x, r)
     space = vu_decomposition(f, p, tol=1e-4)
-    window = getattr(f, "window", None) or (p[0] - 2, p[0] + 2, p[1] - 2, p[1] + 2)
+    window = getattr(f, "window", None) or square(p, 2)
     scale = (window[1] - window[0]) / 5 / max(np.linalg.norm(space.gradients, axis=1).max(), 1e-9)
     plane: list[Mark] = [Field(f), *creases(f), Arrow(x, p, color="grey", width=1.5), Points(x, tags=["x"])]
     views = {"plane": View(plane, window)}

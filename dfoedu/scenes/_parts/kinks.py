@@ -6,19 +6,16 @@ from typing import Any
 import numpy as np
 
 from dfoedu.drawing import Field, Mark
-from dfoedu.problems import FiniteMax, Function, Problem
+from dfoedu.problems import FiniteMax, Function
 
 MOST_PIECES = 6
 
 
-def has_formula(f: Function) -> bool:
-    """Whether more contours of a function in the plane can be drawn without evaluating it again."""
-    return isinstance(f, Problem) and f.n in (2, None) and f._program(2) is not None
-
-
 def creases(f: Function, *, bold: bool = False) -> list[Mark]:
-    """The curves along which two pieces of a finite maximum tie for the lead."""
-    if not (isinstance(f, FiniteMax) and len(f.functions) <= MOST_PIECES and has_formula(f)):
+    """The curves along which two pieces of a finite maximum tie for the lead, if its formula gives them for free."""
+    if not (
+        isinstance(f, FiniteMax) and len(f.functions) <= MOST_PIECES and f.n in (2, None) and f._program(2) is not None
+    ):
         return []
     pieces = [piece.function for piece in f.functions]
 

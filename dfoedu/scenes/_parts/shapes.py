@@ -14,6 +14,10 @@ def rectangle(left: float, right: float, bottom: float, top: float, *, width: fl
     return Polygon([(left, bottom), (right, bottom), (right, top), (left, top)], width=width, **style)
 
 
+def square(center: Any, reach: float) -> Window:
+    return center[0] - reach, center[0] + reach, center[1] - reach, center[1] + reach
+
+
 def at_degrees(degrees: ArrayLike) -> Matrix:
     """Points on the unit circle, one a row."""
     return at_angles(np.radians(degrees))

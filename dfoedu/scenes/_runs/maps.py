@@ -58,11 +58,11 @@ def close_up(
     foci, edge_unit = [rows(focus) / unit for focus in foci], np.repeat(unit, 2)
     home = np.divide(home, edge_unit).tolist()
     spans = [_span(focus) for focus in foci]
-    corners = np.reshape(home, (2, 2)).T
-    wholes = [home if span <= _side(home) else window_around([corners, focus]) for span, focus in zip(spans, foci)]
-    cameras = follow(foci, [_side(window) / LEAST_ZOOM for window in wholes])
+    corners, side = np.reshape(home, (2, 2)).T, min(sides(home))
+    wholes = [home if span <= side else window_around([corners, focus]) for span, focus in zip(spans, foci)]
+    cameras = follow(foci, [min(sides(window)) / LEAST_ZOOM for window in wholes])
     for frame, shot, span, window, camera in zip(frames, shots, spans, wholes, cameras):
-        cropped = span > 0.9 * _side(camera)
+        cropped = span > 0.9 * min(sides(camera))
         details = shot.details if overview.equal else list(map(_unclipped, shot.details))
         small = [mark for mark in details if overview.equal or not isinstance(mark, Field)]
         spilt = [replace(mark, magnified=False) for mark in small] if cropped else []
@@ -88,10 +88,6 @@ def _upright_bar(window: Window) -> list[Mark]:
     bar = [(x + 0.02 * width, y), (x, y), (x, y + length), (x + 0.02 * width, y + length)]
     label = Text((0.07, 0.04 + length / height / 2), show(length), size=12.5, align="left", corner=True)
     return [Path(bar, width=1), label]
-
-
-def _side(window: Window) -> float:
-    return min(window[1] - window[0], window[3] - window[2])
 
 
 def _span(points: ArrayLike) -> float:

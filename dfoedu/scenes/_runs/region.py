@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dfoedu.core import Matrix, Result, Sample, Step, Vector, show
+from dfoedu.core import Matrix, Result, Sample, show
 from dfoedu.drawing import Arrow, Field, Mark, Path, Points, Quadratic, Scene
 from dfoedu.models import Polynomial, TrustStep, predicted_decrease
 from dfoedu.scenes._runs.general import run_scene
@@ -25,10 +26,7 @@ def trust_scene(result: Result, explain: Explain, outline: Sequence[str], **opti
         first = step.outcome == "start"
         caption, lines, color = (opening, [0], "ink") if first else explain(result.options, before, step)
         trial = None if step.ratio is None else step.trials[0]
-        looks: dict[str, Any] = {"following": step.iterate.x, "color": color, "lines": lines}
-        return region_shot(
-            caption, before, step, step.model, step.radius, trial=trial, accepted=trial is step.iterate, **looks
-        )
+        return with_region(Shot(caption, color=color, lines=lines), before, step, step.model, step.radius, trial)
 
     options.setdefault("strips", {"radius Δ": [step.size for step in result.steps]})
     built = run_scene(result, describe, outline=outline, **options)
@@ -39,28 +37,15 @@ def trust_scene(result: Result, explain: Explain, outline: Sequence[str], **opti
     return built
 
 
-def region_shot(
-    caption: str,
-    before: Step,
-    step: Step,
-    model: Polynomial,
-    radius: float,
-    *,
-    trial: Sample | None = None,
-    accepted: bool = False,
-    following: Vector | None = None,
-    color: str = "",
-    lines: Sequence[int] = (),
-) -> Shot:
-    """One iteration that trusted `model` within `radius` of its centre, and tried the model's step `trial`, if any.
+def with_region(said: Shot, before: Any, step: Any, model: Polynomial, radius: float, trial: Sample | None) -> Shot:
+    """What is `said` of an iteration, with the `model` that it trusted within `radius` and its step `trial`, if any.
 
     The sample sets are the iterates of `before` and `step`. The next region has the radius `step.size`, about
-    `following` (by default the best point). Both are ellipses if the step has `axes` or units of its own.
+    the iterate. Both are ellipses if the step has `axes` or units of its own.
     """
-    center = model.center
+    center, following = model.center, getattr(step, "iterate", step.best).x
     if len(center) != 2:
-        return Shot(caption, color=color, lines=lines)
-    following = step.best.x if following is None else following
+        return said
     axes = axes_of(step)
     rim = rim_of(axes)
     marks = [
@@ -76,10 +61,11 @@ def region_shot(
     details += [Points(added, shape="diamond", color="purple", size=6, label="geometry")] * bool(added)
     details.append(Points(center, size=5))
     if trial is not None:
+        accepted = trial is step.iterate if isinstance(step, TrustStep) else step.outcome == "reduce"
         tint, shape, label = ("green", "dot", "accepted") if accepted else ("red", "cross", "rejected")
         details += [Arrow(center, trial.x, color=tint), Points(trial.x, color=tint, shape=shape, size=6, label=label)]
     focus = np.vstack([center + radius * rim[::3], following + min(step.size, radius) * rim[::3]])
-    return Shot(caption, marks, details, color=color, lines=lines, focus=focus)
+    return replace(said, marks=marks, details=details, focus=focus)
 
 
 def model_contours(model: Polynomial, rim: Matrix, radius: float | None) -> list[Mark]:
