@@ -16,8 +16,6 @@ from dfoedu.methods import METHODS
 from dfoedu.problems import Problem, get
 from dfoedu.solve import as_printed, minimize
 
-INF = math.inf
-
 
 def cost(values: Sequence[float], least: float, tau: float) -> float:
     target = least + tau * (values[0] - least)
@@ -87,7 +85,7 @@ def _history(rng: Rng, n: int) -> Drawn:
 
 
 def _costs(rng: Rng, n: int) -> Drawn:
-    return rng.choice([10, 20, 30, 40, 60, INF], (n, n + pick(rng, 1, 2))), pick(rng, 1.0, 1.5, 2.0, 4.0)
+    return rng.choice([10, 20, 30, 40, 60, math.inf], (n, n + pick(rng, 1, 2))), pick(rng, 1.0, 1.5, 2.0, 4.0)
 
 
 EXERCISES = {
@@ -119,14 +117,14 @@ EXERCISES = {
         mistakes=[
             (lambda values, least, tau: cost(values, least, tau) - 1, "The first evaluation costs 1, not 0."),
             (
-                lambda values, least, tau: next((k for k, v in enumerate(values, 1) if v <= least + tau), INF),
+                lambda values, least, tau: next((k for k, v in enumerate(values, 1) if v <= least + tau), math.inf),
                 "τ is a share of f(x₀) − f*, not an absolute tolerance.",
             ),
         ],
     ),
     "performance": Exercise(
         solution=performance,
-        cases=[_costs, ([[10, INF], [50, INF]], 4.0)],
+        cases=[_costs, ([[10, math.inf], [50, math.inf]], 4.0)],
         hint="costs.min(axis=0) is the least cost of each problem. Beware that inf <= inf is true.",
         explanation="A problem that no method solves counts against all of them, so no curve reaches 1.",
         mistakes=[

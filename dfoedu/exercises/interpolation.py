@@ -87,7 +87,6 @@ def _six_and_one(rng: Rng, n: int) -> Drawn:
 EXERCISES = {
     "by-hand": Exercise(
         solution=1 + 2**0.5,
-        tolerance=1e-3,
         hint="Two of the polynomials are x₁ and x₂, and the three add up to 1. On the disc, g·x is at most ‖g‖.",
         explanation="The polynomials are 1 − x₁ − x₂, x₁ and x₂. The last two reach 1. The first reaches 1 + √2, at "
         "(−1, −1)/√2, the place farthest behind the line through the other two points.",

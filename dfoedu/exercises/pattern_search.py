@@ -118,7 +118,6 @@ EXERCISES = {
     ),
     "bound": Exercise(
         solution=1e-4,
-        tolerance=1e-3,
         hint="The bound is L₁Δ/(2 cm), and the compass set has cm = 1/√n.",
         explanation="cm = 1/5, so the bound is 4Δ · 5/2 = 10Δ, which is 10⁻³ at Δ = 10⁻⁴.",
         mistakes=[

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,37 +59,51 @@ _LOOKS = {
 _GROUP_COLORS = ("purple", "orange", "sky", "ink")
 
 
+class _Task(NamedTuple):
+    """The points that an algorithm was given, and what it made of them. `limit` is Λ, and a ξ means pivoting."""
+
+    given: Matrix
+    degree: int
+    result: Improvement
+    limit: float | None = None
+    xi: float | None = None
+
+
 def completion(points: ArrayLike, degree: int = 2, keep_center: bool = False) -> Scene:
     """Completion: a poised set from any points."""
     given = as_rows(points, "points", 2)
     result = models.complete_set(given, ORIGIN, 1, degree, keep_center=keep_center)
-    lines = {"keep": [0, 1, 4, 2], "add": [0, 1, 4, 3]}
-    frames = [_frame(given, move, None, lines[move.operation]) for move in result.steps]
-    return _scene("Completion", given, degree, result, frames, _COMPLETION, _pivots(result, None))
+    return _pivot_by_pivot("Completion", _Task(given, degree, result), _COMPLETION)
 
 
 def pivoting(points: ArrayLike, degree: int = 2, threshold: float = 0.1, keep_center: bool = True) -> Scene:
     """Improvement by pivoting, with ξ as the `threshold`."""
     given = as_rows(points, "points", 2)
     result = models.improve_by_pivoting(given, ORIGIN, 1, degree, threshold=threshold, keep_center=keep_center)
-    lines = {"keep": [0, 1, 5, 2], "add": [0, 1, 5, 3], "abort": [0, 1, 4]}
-    frames = [_frame(given, move, None, lines[move.operation], xi=threshold) for move in result.steps]
-    return _scene("Improvement by pivoting", given, degree, result, frames, _PIVOTING, _pivots(result, threshold))
+    return _pivot_by_pivot("Improvement by pivoting", _Task(given, degree, result, xi=threshold), _PIVOTING)
+
+
+def _pivot_by_pivot(title: str, task: _Task, outline: Sequence[str]) -> Scene:
+    moves, eliminate = task.result.steps, len(outline) - 1
+    lines = {"keep": [0, 1, eliminate, 2], "add": [0, 1, eliminate, 3], "abort": [0, 1, 4]}
+    frames = [_frame(task, move, None, lines[move.operation]) for move in moves]
+    strip = _strip("Size of each pivot", "polynomial i", moves, task.xi, "ξ", hidden=1)
+    return _scene(title, task, frames, outline, strip)
 
 
 def replacement(points: ArrayLike, degree: int = 2, threshold: float = 2.0, keep_center: bool = False) -> Scene:
     """Improvement by Lagrange polynomials, with Λ as the `threshold`, after one step for all of completion."""
     given = as_rows(points, "points", 2)
     result = models.improve_by_lagrange(given, ORIGIN, 1, degree, threshold=threshold, keep_center=keep_center)
-    size = dimension(2, degree)
+    task, size = _Task(given, degree, result, limit=threshold), dimension(2, degree)
     completed, *moves = result.steps[size - 1 :]
     new = completed.origins.count(None)
     caption = f"Completion keeps {size - new} of the given points and adds {new or 'none'}. The set is now poised."
     frames = [Frame({"ball": _state(given, completed, 0, size)}, caption, heading="Complete", color="blue", lines=[0])]
     for before, move in zip([completed, *moves], moves):
-        frames.append(_frame(given, move, before, [1, 2 if move.operation == "replace" else 3], limit=threshold))
+        frames.append(_frame(task, move, before, [1, 2 if move.operation == "replace" else 3]))
     strip = _strip("Largest |ℓ| tested", "test", moves, threshold, "Λ", hidden=2)
-    return _scene("Improvement by Lagrange polynomials", given, degree, result, frames, _REPLACEMENT, strip)
+    return _scene("Improvement by Lagrange polynomials", task, frames, _REPLACEMENT, strip)
 
 
 def grouping(
@@ -105,35 +119,26 @@ def grouping(
     options = {"method": method, "threshold": threshold, "keep_center": keep_center}
     result = models.improve_for_regression(given, ORIGIN, 1, degree, **options)  # type: ignore[arg-type]
     size, frames = dimension(2, degree), []
-    limit, xi = (threshold, None) if method == "lagrange" else (None, threshold)
+    task = _Task(given, degree, result, **{"limit" if method == "lagrange" else "xi": threshold})
     for before, move in zip([None, *result.steps], result.steps):
         group = (len(move.points) - (move.operation != "abort")) // size
         line = {"keep": 1, "certify": 3}.get(move.operation, 2)
-        frames.append(_frame(given, move, before, [0, line], limit=limit, xi=xi, group=group, members=size))
+        frames.append(_frame(task, move, before, [0, line], group))
         frames[-1].heading = f"Group {group + 1}: {frames[-1].heading.lower()}"
     costs = [0, *(move.origins.count(None) for move in result.steps), result.new]
     curve = Path(list(enumerate(costs)), color="green", reveal=range(1, len(costs) + 1), preview=True)
     window = (0, len(costs), -0.3, max(*costs, 3) + 0.7)
     strip = View([curve], window, title="New evaluations", xlabel="step", equal=False)
-    return _scene("Improvement in groups", given, degree, result, frames, _GROUPING, strip, strong=True)
+    return _scene("Improvement in groups", task, frames, _GROUPING, strip)
 
 
 def _size(move: Move) -> float:
     return abs(float(move.polynomial(move.point)))
 
 
-def _frame(
-    given: Matrix,
-    move: Move,
-    before: Move | None,
-    lines: Sequence[int],
-    *,
-    limit: float | None = None,
-    xi: float | None = None,
-    group: int = 0,
-    members: int = 1,
-) -> Frame:
-    """One move, after `group` finished groups of so many `members`. `limit` is Λ; a ξ means that this is pivoting."""
+def _frame(task: _Task, move: Move, before: Move | None, lines: Sequence[int], group: int = 0) -> Frame:
+    """One move, after `group` finished groups."""
+    given, limit, xi, members = task.given, task.limit, task.xi, dimension(2, task.degree)
     name, size, start = sub("ℓ" if xi is None else "u", move.index), _size(move), group * members
     marks = _state(given, move, start, members)
     if limit is not None and move.operation in ("replace", "certify"):
@@ -198,10 +203,6 @@ def _state(given: Matrix, state: Move | Improvement, start: int, size: int, numb
     return [*marks, Text((0.98, 0.02), cost, corner=True, align="right", color="green")]
 
 
-def _pivots(result: Improvement, threshold: float | None) -> View:
-    return _strip("Size of each pivot", "polynomial i", result.steps, threshold, "ξ", hidden=1)
-
-
 def _strip(title: str, xlabel: str, moves: Sequence[Move], threshold: float | None, name: str, hidden: int) -> View:
     """The sizes of moves, which appear one a frame, after `hidden` frames with none."""
     sizes = [_size(move) for move in moves]
@@ -231,16 +232,9 @@ def _quality(points: Matrix, degree: int, strong: bool) -> str:
     return f"have {'strong ' * strong}Λ = {figure(value, 3)}" if value < math.inf else "are not poised"
 
 
-def _scene(
-    title: str,
-    given: Matrix,
-    degree: int,
-    result: Improvement,
-    frames: list[Frame],
-    outline: Sequence[str],
-    strip: View,
-    strong: bool = False,
-) -> Scene:
+def _scene(title: str, task: _Task, frames: list[Frame], outline: Sequence[str], strip: View) -> Scene:
+    given, degree, result = task.given, task.degree, task.result
+    strong = outline is _GROUPING  # groups are judged by strong poisedness
     inside, count, size = given[np.linalg.norm(given, axis=1) <= TIE], len(result.points), dimension(2, degree)
     opening = f"The {len(inside)} points in the ball {_quality(inside, degree, strong)}."
     opening = opening if len(inside) > 1 else f"The ball holds {'one' if len(inside) else 'no'} point."

@@ -40,7 +40,7 @@ def scene(result: Result, **options: Any) -> Scene:
 def _describe(result: Result, before: LineStep, step: LineStep) -> Shot:
     x, gap = before.best.x, before.gap or 0.0
     reach = before.size * math.sqrt(gap) if 0 < gap < 1e200 else 1.0
-    iterate = Points(step.best.x, color="blue", size=6, label="iterate") if len(x) == 2 else Points(())
+    iterate = Points(step.best.x, color="blue", size=6, label="iterate")
     details = _downhills(before, 0.6 * reach) if len(x) == 2 else []
     focus = around(step, x, 0.62 * reach)
     if step.outcome == "start":

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Vector, as_vector, show
+from dfoedu.core import Objective, Vector, as_vector, show
 from dfoedu.derivatives import discrete_gradient, subdifferential
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Polygon, Scene, View, window_around
 from dfoedu.geometry import nearest_point
@@ -20,15 +20,10 @@ def construction(
 ) -> Scene:
     """The sample points of one discrete gradient along `angle` degrees, and where it falls beside ∂f(x)."""
     point, d = as_vector(x, "x", 2), at_degrees(angle)[0]
-    seen: list[Vector] = []
-
-    def watched(sample: Vector) -> Any:
-        seen.append(sample)
-        return f(sample)
-
+    watched = Objective(f, point)
     active = subdifferential(f, point)
     gradient = discrete_gradient(watched, point, d, step, alpha, offsets=offsets)
-    stairs = np.array([sample for sample in seen if (sample != point).any()])
+    stairs = np.array([y for y, _ in watched.evaluations if (y != point).any()])
     i = int(np.argmax(np.abs(d)))
     measured = stairs[1 - i : 3 - i] if offsets == "powers" else stairs
     j_name, i_name = ("Γ₂", "Γ₁") if i == 0 else ("Γ₁", "Γ₂")
@@ -72,7 +67,8 @@ def cloud(f: FiniteMax, x: ArrayLike, alpha: float = 0.01, *, offsets: str = "po
             for k, d in enumerate(directions)
         ]
         corners = hull_of(gradients)
-        excess.append(max(_farthest(corners, active), 1e-16))  # a logarithmic axis has no room for 0
+        farthest = max(_distance(corner, active) for corner in corners)
+        excess.append(max(farthest, 1e-16))  # a logarithmic axis has no room for 0
         marks: dict[str, list[Mark]] = {
             "plane": [Circle(point, step, color="orange"), Points(point + step * directions, color="orange", size=2)],
             "gradients": [
@@ -85,7 +81,7 @@ def cloud(f: FiniteMax, x: ArrayLike, alpha: float = 0.01, *, offsets: str = "po
         caption += f"Its distance from 0 is {show(round(_distance(np.zeros(2), corners), 3), 3)}, and that of ∂f(x) is "
         caption += f"{show(round(_distance(np.zeros(2), active), 3), 3)}."
         label = f"λ = {show(step, 2)}"
-        frames.append(Frame(marks, caption, heading=label, label=f"{label}"))
+        frames.append(Frame(marks, caption, heading=label, label=label))
     curve = Path(np.column_stack([steps, excess]), color="red")
     plane = [Field(f), *creases(f, bold=True), Points(point)]
     widest = window_around([frames[0].marks["gradients"][0].extent(), (0, 0)])
@@ -100,13 +96,3 @@ def cloud(f: FiniteMax, x: ArrayLike, alpha: float = 0.01, *, offsets: str = "po
 
 def _distance(point: Vector, corners: Any) -> float:
     return float(np.hypot(*nearest_point(corners - point).x))
-
-
-def _farthest(points: Any, corners: Any) -> float:
-    """The greatest distance from a point to the hull of `corners`. None is farther from it than from a corner."""
-    limits = np.linalg.norm(points[:, None] - corners, axis=2).min(axis=1)
-    greatest = 0.0
-    for k in np.argsort(-limits):
-        if limits[k] > greatest:
-            greatest = max(greatest, _distance(points[k], corners))
-    return greatest
