@@ -9,8 +9,7 @@ import numpy as np
 from dfoedu.exercises._draw import Drawn, Rng, less, named, numbers, pick
 from dfoedu.exercises._exercise import Exercise
 from dfoedu.exercises._values import is_numeric, plain, written
-
-ALPHA = (math.sqrt(5) - 1) / 2
+from dfoedu.methods import GOLDEN
 
 
 def cut(f: Callable[[float], float], a: float, b: float) -> tuple[float, float]:
@@ -119,14 +118,14 @@ def _slope(rng: Rng, n: int) -> Drawn:
 
 EXERCISES = {
     "by-hand": Exercise(
-        solution=(10 * ALPHA**4, 10 * ALPHA**2),
+        solution=(10 * GOLDEN**4, 10 * GOLDEN**2),
         tolerance=2e-3,
         hint="First λ = 3.82 and μ = 6.18. After each cut, one of the two inner points is already known.",
         explanation="f(3.82) < f(6.18) leaves [0, 6.18]. Then f(2.36) < f(3.82) leaves [0, 3.82], and "
         "f(1.459) > f(2.36) leaves [1.459, 3.82].",
         mistakes=[
-            ((0, 10 * ALPHA**2), "That is the interval after two cuts."),
-            ((0, 10 * ALPHA**3), "In the third cut f(1.459) is the higher value, so the left part goes."),
+            ((0, 10 * GOLDEN**2), "That is the interval after two cuts."),
+            ((0, 10 * GOLDEN**3), "In the third cut f(1.459) is the higher value, so the left part goes."),
         ],
     ),
     "budget": Exercise(
@@ -152,7 +151,7 @@ EXERCISES = {
                 "Only the tie is wrong: when f(λ) = f(μ), keep [a, μ].",
             ),
             (
-                lambda f, a, b: (a, b - ALPHA * (b - a)) if cut(f, a, b)[0] == a else (a + ALPHA * (b - a), b),
+                lambda f, a, b: (a, b - GOLDEN * (b - a)) if cut(f, a, b)[0] == a else (a + GOLDEN * (b - a), b),
                 "You cut at the lower point, but the minimum may lie between the two. Cut at the higher one.",
             ),
         ],

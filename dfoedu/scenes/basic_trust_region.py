@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Objective, Result, Sample, as_vector, in_range, show
+from dfoedu.core import Objective, Result, Sample, Vector, as_vector, in_range, show
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Quadratic, Scene, View
 from dfoedu.models import REACH, Polynomial, TrustStep, fit, solve_subproblem, try_step
 from dfoedu.problems import Problem
@@ -56,8 +56,7 @@ def model_over_f(f: Callable[[Any], Any], center: ArrayLike, radius: float) -> S
     """The quadratic through a centre and a pentagon about it, as a sheet over the graph of f near its ball."""
     x, radius = as_vector(center, "center", 2), in_range(radius, "radius")
     objective = Objective(f, x)
-    here = objective.sample(x)
-    model, trials, ratio = _attempt(objective, here, radius)
+    here, model, trials, ratio = _attempt(objective, x, radius)
     ball = Circle(x, radius, color="blue", label="trust region")
     samples = Points(x + radius * PENTAGON, color="blue", size=4, label="sample points")
     quadratic = Quadratic(model(x), model.g, model.H, x)
@@ -83,8 +82,7 @@ def one_step(f: Callable[[Any], Any], center: ArrayLike, radius: float, poor: fl
     """The step of the quadratic through a centre and a pentagon about it, and its ratio ρ at this and other radii."""
     x, radius = as_vector(center, "center", 2), in_range(radius, "radius")
     objective = Objective(f, x)
-    here = objective.sample(x)
-    model, trials, ratio = _attempt(objective, here, radius)
+    here, model, trials, ratio = _attempt(objective, x, radius)
     heading, color = ("Poor", "red") if ratio < poor else ("Fair", "blue") if ratio < good else ("Good", "green")
     advice = {"Poor": "Stay, and trust less.", "Fair": "Move, and keep Δ.", "Good": "Move, and dare a longer step."}
     s = trials[0].x - x if trials else radius * PENTAGON[1]
@@ -140,12 +138,12 @@ def one_step(f: Callable[[Any], Any], center: ArrayLike, radius: float, poor: fl
 @functools.lru_cache(maxsize=8)
 def _ratios(f: Callable[[Any], Any], center: tuple[float, ...]) -> dict[float, float]:
     """ρ by radius, which a slider for the radius does not change."""
-    objective = Objective(f, np.array(center))
-    here = objective.sample(np.array(center))
-    return {radius: _attempt(objective, here, radius)[2] for radius in RADII}
+    x = np.array(center)
+    return {radius: _attempt(Objective(f, x), x, radius)[-1] for radius in RADII}
 
 
-def _attempt(f: Objective, center: Sample, radius: float) -> tuple[Polynomial, list[Sample], float]:
-    points = center.x + radius * PENTAGON
-    model = fit(points, [f(point) for point in points])
-    return model, *try_step(f, model, center, solve_subproblem(model.g, model.H, radius).step)
+def _attempt(f: Objective, x: Vector, radius: float) -> tuple[Sample, Polynomial, list[Sample], float]:
+    points = x + radius * PENTAGON
+    samples = [f.sample(point) for point in points]
+    center, model = samples[0], fit(points, [sample.value for sample in samples])
+    return center, model, *try_step(f, model, center, solve_subproblem(model.g, model.H, radius).step)

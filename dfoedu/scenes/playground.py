@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from dfoedu import problems
 from dfoedu.core import Vector, as_vector
-from dfoedu.drawing import Path, Scene, Window
+from dfoedu.drawing import Path, Scene, Window, stretched
 from dfoedu.scenes._parts.typed_bounds import read_bounds
 from dfoedu.scenes._runs.choice import scene_of
 from dfoedu.scenes.race import race
@@ -91,9 +91,8 @@ def _typeset(f: problems.Problem) -> str:
 
 
 def _window(usual: Window, zoom: float, points: list[Vector]) -> Window:
-    edges = np.array(usual).reshape(2, 2)
-    middle, half = edges.mean(axis=1), np.diff(edges).ravel() / (2 * zoom)
-    return np.column_stack([np.min([middle - half, *points], 0), np.max([middle + half, *points], 0)]).ravel().tolist()
+    low, high = np.reshape(stretched(usual, 1 / zoom), (2, 2)).T
+    return np.column_stack([np.min([low, *points], 0), np.max([high, *points], 0)]).ravel().tolist()
 
 
 def _options(text: str) -> dict[str, Any]:

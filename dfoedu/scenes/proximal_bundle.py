@@ -1,14 +1,12 @@
 """The proximal bundle method: a whole run, and cuts building up under a function of one or two variables."""
 
-import functools
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Matrix, Result, Vector, as_vector, show
-from dfoedu.derivatives import simplex_gradient
+from dfoedu.core import Result, as_vector, show
 from dfoedu.drawing import Field, Frame, Line, Mark, Path, Points, Scene, View, sample_line
 from dfoedu.problems import FiniteMax, Function, Problem
 from dfoedu.proximal import cutting_plane_model, prox, prox_set
@@ -93,12 +91,9 @@ def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     """Five rounds of the search for the proximal point of x in the plane, with the model under the graph of f."""
     points, frames = [as_vector(x, "x", 2)], []
     window = f.window or square(points[0], 2)
-    planes = np.empty((0, 3))
     for count in range(1, 6):
-        slopes = np.atleast_2d(simplex_gradient(f.pieces, points[-1], 1e-4 * np.eye(2), centered=True))
-        planes = np.vstack([planes, np.column_stack([slopes, f.pieces(points[-1]) - slopes @ points[-1]])])
-        model = functools.partial(_highest, planes)
-        z = prox(cutting_plane_model(f, points), points[0], r)
+        model = cutting_plane_model(f, points)
+        z = prox(model, points[0], r)
         gap = max(f(z) - model(z), 0.0)
         made = Points(np.array(points), color="blue", size=4, label="where the cuts touch")
         space: list[Mark] = [
@@ -108,8 +103,8 @@ def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
         ]
         on_map: list[Mark] = [made, Points(z, color="orange", tags=["z"])]
         marks = {"map": on_map, "space": [*space, made]}
-        caption = f"The model is the highest of {len(planes)} planes. Its proximal point is z = {show(z.round(2))}, "
-        caption += f"where f is {show(round(gap, 3), 3)} above it."
+        caption = f"The model is the highest of {count * len(f.functions)} planes. Its proximal point is "
+        caption += f"z = {show(z.round(2))}, where f is {show(round(gap, 3), 3)} above it."
         heading = f"Cuts at {count} point{'s' * (count > 1)}"
         frames.append(Frame(marks, caption, heading=heading, color="blue", label=f"round {count}"))
         points.append(z)
@@ -122,11 +117,6 @@ def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     }
     summary = f"z moves from {show(points[1].round(2))} to {show(points[-1].round(2))}"
     return Scene(views, frames, title="Cuts under a valley", summary=summary, widths=[1, 1.4], height=380, poster=1)
-
-
-def _highest(planes: Matrix, y: Vector) -> Any:
-    """The maximum of the planes a·y₀ + b·y₁ + c, as a formula that the browser can draw."""
-    return functools.reduce(np.maximum, [a * y[0] + b * y[1] + c for a, b, c in planes.tolist()])
 
 
 def _search_caption(z: float, gap: float, bound: float, error: float) -> tuple[str, str]:

@@ -55,31 +55,25 @@ def run_scene(
     if surface and not contours:
         raise ValueError("a surface needs more calls of f, so it cannot be had with contours=False")
     ground = _ground or Ground([result], contours)
-    shots: list[tuple[int, Shot]] = []
+    shots: list[Shot] = []
+    frames: list[Frame] = []
     for k in np.linspace(0, len(steps) - 1, min(len(steps), MOST_STEPS)).round().astype(int).tolist():
-        teller = describe_confirmation if steps[k]._finding else describe or describe_step
-        told = teller(steps[max(k - 1, 0)], steps[k])
-        shots += [(k, shot) for shot in ([told] if isinstance(told, Shot) else told)]
-    numbers = [k for k, _ in shots]
-    frames = [
-        Frame(
-            caption=shot.caption,
-            heading=shot.heading or steps[k].operation.capitalize(),
-            color=shot.color or OUTCOME_COLORS[steps[k].outcome],
-            lines=shot.lines,
-            label=f"step {k}",
-        )
-        for k, shot in shots
-    ]
-    for k, frame in zip(numbers, frames):
-        begins = steps[k].outcome == "start" or steps[k]._finding == "restart"
-        if is_scaled(steps[k]) and (begins or (_lengths and not steps[k]._finding)):
-            frame.caption += f" {units_sentence(steps[k])}"
+        step = steps[k]
+        teller = describe_confirmation if step._finding else describe or describe_step
+        told = teller(steps[max(k - 1, 0)], step)
+        begins = step.outcome == "start" or step._finding == "restart"
+        names_units = is_scaled(step) and (begins or (_lengths and not step._finding))
+        for shot in [told] if isinstance(told, Shot) else told:
+            caption = f"{shot.caption} {units_sentence(step)}" if names_units else shot.caption
+            heading, color = shot.heading or step.operation.capitalize(), shot.color or OUTCOME_COLORS[step.outcome]
+            shots.append(shot)
+            frames.append(Frame(caption=caption, heading=heading, color=color, lines=shot.lines, label=f"step {k}"))
+    numbers = [step_of(frame) for frame in frames]
     frames[-1].caption += f" The run ends: {result.message}."
 
     views = {} if n > 2 else _pictures(ground, steps, shots, frames, background, window)
     if _space:
-        views = _space(result, [shot for _, shot in shots], frames)
+        views = _space(result, shots, frames)
     if surface:
         views["overview"].lift = views["closeup"].lift = True
     side = {"convergence": convergence_strip(result, [steps[k].nfev for k in numbers[:-1]] + [result.nfev])}
@@ -140,16 +134,16 @@ def own_frames(built: Scene, result: Result) -> Iterator[tuple[Frame, Any, Any]]
 def _pictures(
     ground: Ground,
     steps: Sequence[Step],
-    shots: list[tuple[int, Shot]],
+    shots: list[Shot],
     frames: list[Frame],
     background: Sequence[Mark],
     window: Window | None,
 ) -> dict[str, View]:
     """The overview and the close-up of a run in one or two variables."""
-    result, numbers = ground.results[0], [k for k, _ in shots]
+    result, numbers = ground.results[0], [step_of(frame) for frame in frames]
     involved = [[*steps[max(k - 1, 0)].iterates, *steps[k].iterates, *steps[k].trials] for k in numbers]
     action = [[sample.x for sample in samples] for samples in involved]
-    aimed = [replace(shot, focus=seen) if shot.focus is None else shot for (_, shot), seen in zip(shots, action)]
+    aimed = [replace(shot, focus=seen) if shot.focus is None else shot for shot, seen in zip(shots, action)]
     spent = [steps[k].nfev for k in numbers[:-1]] + [result.nfev]
     if len(result.x) == 1:
         window = window or window_around(map(lifted, involved), 0.15, equal=False)
