@@ -105,7 +105,7 @@ PROBLEMS = [
     _smooth("yohannes-2", yohannes_2, (0, 0, 0), 0, (0.5, 0.5, -0.5)),
     _smooth("yohannes-3", yohannes_3, (0, 0), 0, (2, -1), (-1.4, 3.4, -3.4, 1.2)),
     *(
-        _smooth(f"mckinnon-{c[0]}", functools.partial(mckinnon, *c), (0, 0), -0.25, (0, -0.5), (-0.7, 1.3, -0.9, 1.2))
+        _smooth(f"mckinnon-{c[0]}", functools.partial(mckinnon, *c), (0, 0), -0.25, (0, -0.5), (-1.3, 2.7, -1.8, 2.2))
         for c in [(1, 15, 10), (2, 6, 60), (3, 6, 400)]
     ),
     _kinked("kinked-valley", kinked_valley, 2, (1.3, 0.7), 0, (0, 0), (-1.6, 1.6, -1.4, 1.4)),

@@ -14,6 +14,7 @@ from dfoedu.models import REACH, Polynomial, TrustStep, fit, solve_subproblem, t
 from dfoedu.problems import Problem
 from dfoedu.scenes._parts.shapes import heights, rectangle, square
 from dfoedu.scenes._runs import region
+from dfoedu.scenes._runs.maps import LEAST_ZOOM
 from dfoedu.scenes._runs.units import RING, distance
 
 __all__ = ["model_over_f", "one_step", "scene"]
@@ -120,8 +121,9 @@ def one_step(f: Callable[[Any], Any], center: ArrayLike, radius: float, poor: fl
     ]
     ticks = {0.0: "centre", 1.0: "trial"}
     home = getattr(f, "window", None)
-    if home is None or home[1] - home[0] < 4.8 * radius:  # the close-up must be at most half as wide
-        home = square(x if home is None else np.reshape(home, (2, 2)).mean(axis=1), 2.4 * radius)
+    least = LEAST_ZOOM * 1.2 * radius
+    if home is None or home[1] - home[0] < 2 * least:
+        home = square(x if home is None else np.reshape(home, (2, 2)).mean(axis=1), least)
     views = {
         "plane": View(plane, home, lift=False),
         "closeup": View(details, square(x, 1.2 * radius), title="close-up", axes=False, closeup_of="plane"),

@@ -84,7 +84,8 @@ def side_by_side(runs: Mapping[str, Result]) -> Scene:
         views[f"size{i}"] = View(strip, xlabel="iteration", ylabel="" if i else "trial-size Δ", ylog=True)
     layout = [" ".join(f"{row}{i}" for i in range(len(runs))) for row in ("map", "near", "size")]
     title, summary = "One loop, several methods", ", ".join(runs)
-    return Scene(views, frames, title=title, summary=summary, layout=layout, heights=[1, 1, 0.9], height=435, poster=9)
+    heights = [0.95, 1.05, 0.9]  # a close-up gives some of its height to its scale bar
+    return Scene(views, frames, title=title, summary=summary, layout=layout, heights=heights, height=435, poster=9)
 
 
 def _outcomes(steps: Sequence[Step], places: Sequence[tuple[float, float]], numbers: Sequence[int]) -> list[Mark]:
@@ -174,7 +175,7 @@ def _tree() -> list[Mark]:
         ]
         edges |= dict(zip(itertools.pairwise(nodes), words))
     for ((x0, y0), (x1, y1)), word in edges.items():
-        side = -1 if x1 < x0 else 1
+        side = -1 if x1 <= x0 else 1
         at = ((x0 + x1) / 2 + side * (0.06 + 0.12 * abs(x1 - x0)), (y0 + y1) / 2 + 0.05)
         marks.append(Text(at, word, align="right" if side < 0 else "left", size=14 + 4 * (word == "∞")))
     return marks

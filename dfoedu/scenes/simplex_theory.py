@@ -1,5 +1,6 @@
 """What the theory of Nelder–Mead looks at: the shape of the simplex, its values, and its steps as matrices."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,7 @@ from dfoedu.scenes.nelder_mead import scene
 __all__ = ["flattening", "matrices"]
 
 RANKS = ("first", "second", "last")
+MOST_DIGITS = 7  # that a column has room for
 
 
 def flattening(result: Result, *, values: bool = False, **options: Any) -> Scene:
@@ -45,13 +47,12 @@ def matrices(result: Result) -> Scene:
             Points((moved @ P).T, color="blue", tags=["y⁰", "y¹", "y²"]),
         ]
         new = np.array([False, operation == "shrink", True])
-        algebra = [
-            *_written(S, (0.15, 3.5), 1.25, "S, the vertices", np.array([False] * 3), "ink"),
-            *_written(T, (4.2, 3.5), 0.8, "T moves", new, color, exact=True),
-            *_written(P, (6.9, 3.5), 0.45, "P sorts", np.array([False] * 3), "ink", exact=True),
-            *_written(moved @ P, (9.0, 3.5), 1.25, "the next S", new @ P > 0, color),
-            Text((8.62, 2.0), "=", size=18),
-        ]
+        marks = {
+            "plane": plane,
+            "vertices": _written(_vertices(S), 0.02, 0.98),
+            "algebra": [*_written(_fractions(T), 0.02, 0.6, new, color), *_written(_fractions(P), 0.66, 0.98)],
+            "next": _written(_vertices(moved @ P), 0.02, 0.98, new @ P > 0, color),
+        }
         if operation == "shrink":
             caption = "Two columns move, towards the first. Every shrink is in the class W₁."
         else:
@@ -59,7 +60,6 @@ def matrices(result: Result) -> Scene:
             why = "A contraction that ranks so" if "contraction" in operation else "Whatever its rank, such a step"
             caption += f"{RANKS[P[2].argmax()]}. {why} is in the class {'W₁' if in_first_class else 'W₂'}."
         caption += f" The counts so far are t₁ = {contracting[k]} and t₂ = {k - contracting[k]}."
-        marks: dict[str, list[Mark]] = {"plane": plane, "algebra": algebra}
         heading = operation.capitalize()
         frames.append(Frame(marks, caption, heading=heading, color=color, windows={"plane": camera}, label=f"step {k}"))
         S = moved @ P
@@ -68,8 +68,9 @@ def matrices(result: Result) -> Scene:
         Path(np.column_stack([steps, count]), color=color, label=label, reveal=(steps[1:] + 1).tolist(), preview=True)
         for count, color, label in [(contracting, "purple", "W₁"), (steps - contracting, "orange", "W₂")]
     ]
+    titles = {"vertices": "S, the vertices", "algebra": "× T, which moves, × P, which sorts", "next": "= the next S"}
     views = {
-        "algebra": View([], (0, 12.9, 0.3, 4.5), equal=False, axes=False),
+        **{name: View([], (0, 1, -1.8, 1.8), title=title, equal=False, axes=False) for name, title in titles.items()},
         "plane": View(landscape(result.function), title="the simplex, from the matrices alone", axes=False),
         "counts": View(counts, title="steps in each class", xlabel="steps", equal=False),
     }
@@ -78,7 +79,8 @@ def matrices(result: Result) -> Scene:
         frames,
         title="A step is a product",
         summary=f"{contracting[-1]} of {len(found)} steps in W₁",
-        layout=["algebra algebra", "plane counts"],
+        layout=["vertices algebra algebra next", "plane plane counts counts"],
+        widths=[2, 1, 1, 2],
         heights=[1, 1.75],
         height=380,
         poster=3,
@@ -90,17 +92,29 @@ def _fraction(number: float) -> str:
     return show(near) if abs(near - number) < 1e-12 else show(number, 2)
 
 
+def _fractions(matrix: Matrix) -> list[list[str]]:
+    return [[_fraction(entry) for entry in row] for row in matrix]
+
+
+def _vertices(S: Matrix) -> list[list[str]]:
+    """Each row with digits enough to show how its entries differ. What is 0 but for rounding is written as 0."""
+    texts = []
+    for row in S:
+        size = np.abs(row).max() or 1.0
+        shared_digits = math.ceil(math.log10(size / (np.ptp(row) or size)))
+        digits = min(max(shared_digits + 2, 3), MOST_DIGITS)
+        texts.append([show(entry if abs(entry) > 1e-12 * size else 0, digits) for entry in row])
+    return texts
+
+
 def _written(
-    matrix: Matrix, corner: tuple[float, float], pitch: float, name: str, lit: Matrix, color: str, exact: bool = False
+    texts: list[list[str]], left: float, right: float, lit: Any = (False,) * 3, color: str = "ink"
 ) -> list[Mark]:
-    """A matrix between brackets, with its name above and the `lit` columns in `color`."""
-    (left, top), middle = corner, corner[1] - 1.5
-    right, half = left + 3 * pitch, len(matrix) / 2
-    upper, lower = middle + half, middle - half
-    marks: list[Mark] = [Text(((left + right) / 2, top + 0.5), name, color="grey")]
-    for edge, lip in ((left, 0.1), (right, -0.1)):
-        marks.append(Path([(edge + lip, upper), (edge, upper), (edge, lower), (edge + lip, lower)], width=1.5))
-    for (i, j), entry in np.ndenumerate(matrix):
-        text = _fraction(entry) if exact else f"{entry:.4f}".replace("-", "−") if abs(entry) < 100 else show(entry, 3)
-        marks.append(Text((left + (j + 0.5) * pitch, upper - 0.5 - i), text, color=color if lit[j] else "ink"))
+    """A matrix of three columns between brackets, with those that are `lit` in `color`."""
+    half, pitch = len(texts) / 2, (right - left) / 3
+    marks: list[Mark] = []
+    for edge, lip in ((left, 0.02), (right, -0.02)):
+        marks.append(Path([(edge + lip, half), (edge, half), (edge, -half), (edge + lip, -half)], width=1.5))
+    for (i, j), text in np.ndenumerate(np.array(texts, dtype=object)):
+        marks.append(Text((left + (j + 0.5) * pitch, half - 0.5 - i), text, color=color if lit[j] else "ink"))
     return marks

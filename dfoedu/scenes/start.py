@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from dfoedu.core import Vector, as_vector, show
 from dfoedu.drawing import Field, Frame, Line, Mark, Path, Points, Quadratic, Scene, View, Window, window_around
 from dfoedu.problems import Function, Problem
-from dfoedu.scenes._runs.maps import landscape
+from dfoedu.scenes._parts.shapes import heights
+from dfoedu.scenes._runs.maps import LEAST_ZOOM, landscape
 from dfoedu.solve import minimize
 
 __all__ = ["difference", "from_above", "hidden"]
@@ -24,7 +25,8 @@ def difference(f: Callable[[float], float], x: float, h: float, *, slope: float,
     estimate = (there[1] - here[1]) / h
     steps = np.geomspace(min(h, 1e-3), max(h, (span[1] - span[0]) / 3), 120).tolist()
     estimates = [(step, (f(x + step) - here[1]) / step) for step in steps]
-    near = graph(x - h, x + 2 * h)
+    aside = float(np.clip(((span[1] - span[0]) / LEAST_ZOOM - h) / 2, 0.1 * h, 1.5 * h))
+    near = graph(x - aside, x + h + aside)
     lines: list[Mark] = [
         Line(here, (1, slope), color="green", dashed=True, label="true slope"),
         Line(here, (1, estimate), color="red", label="estimate"),
@@ -35,7 +37,8 @@ def difference(f: Callable[[float], float], x: float, h: float, *, slope: float,
     details = [Path(near, color="blue"), Points([here, there], tags=["x", "x + h"])]
     errors = [Line((h, slope), (1, 0), color="green", dashed=True), Path(estimates, color="blue", width=1.5)]
     errors.append(Points((h, estimate), color="red", size=6))
-    around, every_h = window_around([near], 0.2, equal=False), (steps[0] / 1.5, 1.5 * steps[-1], -reach, reach)
+    around = (x - aside, x + h + aside, *heights([near], 0.2))
+    every_h = (steps[0] / 1.5, 1.5 * steps[-1], -reach, reach)
     views = {
         "graph": View(overview, window_around([whole], equal=False), title="the function", xlabel="x", equal=False),
         "near": View(details, around, title="close-up", equal=False, axes=False, closeup_of="graph"),

@@ -14,6 +14,9 @@ SCRUB_THROUGH = """(panel) => {
         scrub.dispatchEvent(new Event('input'));
         if (panel.querySelector('.dfoedu-player').dataset.step !== scrub.value) faults.push(`stuck at ${scrub.value}`);
         if (/NaN|undefined"|Infinity/.test(panel.querySelector('.dfoedu-stage').innerHTML)) faults.push('NaN');
+        for (const {textContent} of panel.querySelectorAll('.dfoedu-view-title')) {
+            if (/ ×(0\\.\\d+|1|1\\.\\d)$/.test(textContent)) faults.push(`${textContent} at ${scrub.value}`);
+        }
     }
     return faults;
 }"""
@@ -21,12 +24,6 @@ SCRUB_THROUGH = """(panel) => {
 PICTURE = """(panel) => [...panel.querySelectorAll('.dfoedu-marks > :is(path, ellipse), .dfoedu-foot, canvas')]
     .map((part) => part.toDataURL?.() ?? part.outerHTML).join()"""
 VISIBLE_HEIGHT = 590  # what JupyterLab leaves for a notebook in a window of 1280 x 720
-
-# Faults that only a change to the scene can mend, each as the test words it.
-KNOWN = {
-    "04-when-nelder-mead-fails, panel 6, phone: algebra has text too small to read",  # four matrices in one row
-    "15-reduce-or-retreat, panel 5, phone: tree has text too small to read",  # seven leaves, and names beside them
-}
 
 
 def check_on_a_laptop(panel):
@@ -99,4 +96,4 @@ def test_panels_scrub_answer_a_drag_and_keep_their_text_whole_at_every_size(note
     resize(notebook.page, PROJECTOR)
     visit("projector", check_on_a_projector)
     assert notebook.trouble == []
-    assert set(faults) == {fault for fault in KNOWN if fault.startswith(name)}, "\n".join(faults)
+    assert faults == [], "\n".join(faults)

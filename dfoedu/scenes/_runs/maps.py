@@ -1,5 +1,6 @@
 """Where a run went: an overview of the function, and a close-up that follows the action."""
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -29,7 +30,7 @@ from dfoedu.scenes._runs.ground import Ground
 from dfoedu.scenes._runs.shot import Shot
 from dfoedu.scenes._runs.windows import sides
 
-LEAST_ZOOM = 2
+LEAST_ZOOM = 2.2  # of the windows. On the screen it is less, since a close-up may get fewer pixels than its overview
 
 
 def landscape(f: Callable[[Any], Any]) -> list[Mark]:
@@ -59,7 +60,8 @@ def close_up(
     home = np.divide(home, edge_unit).tolist()
     spans = [_span(focus) for focus in foci]
     corners, side = np.reshape(home, (2, 2)).T, min(sides(home))
-    wholes = [home if span <= side else window_around([corners, focus]) for span, focus in zip(spans, foci)]
+    drawn_back = functools.partial(window_around, equal=overview.equal)
+    wholes = [home if span <= side else drawn_back([corners, focus]) for span, focus in zip(spans, foci)]
     cameras = follow(foci, [min(sides(window)) / LEAST_ZOOM for window in wholes])
     for frame, shot, span, window, camera in zip(frames, shots, spans, wholes, cameras):
         cropped = span > 0.9 * min(sides(camera))
