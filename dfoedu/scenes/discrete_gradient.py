@@ -14,7 +14,6 @@ from dfoedu.scenes._parts.discrete_gradients import cloud, construction
 from dfoedu.scenes._parts.hull import hull_of, origin
 from dfoedu.scenes._runs.errors import convergence, history
 from dfoedu.scenes._runs.general import own_frames, run_scene, step_of
-from dfoedu.scenes._runs.ground import ground_of
 from dfoedu.scenes._runs.maps import landscape
 from dfoedu.scenes._runs.shot import Shot
 from dfoedu.scenes._runs.units import around, as_worked, axes_of, ball, is_scaled, units_of
@@ -35,7 +34,6 @@ COLORS = {"serious step": "green", "null step": "red", "refine": "purple"}
 def scene(result: Result, **options: Any) -> Scene:
     """A run. In the plane the bundle is drawn too. The options are those of `run_scene`."""
     describe = functools.partial(_describe, result.options["decrease"])
-    options.setdefault("background", ground_of(result, options).creases())
     built = run_scene(result, describe, outline=OUTLINE, **options)
     if len(result.x) != 2 or not result.steps:
         return built
@@ -51,7 +49,7 @@ def scene(result: Result, **options: Any) -> Scene:
     evaluated = Points([sample.x for sample in result.evaluations], color="grey", size=1.5, reveal=reveal)
     evaluated.magnified = False
     overview = built.views["overview"]
-    if options["_ground"].contours:  # or else they are shown already
+    if options.get("contours", True):  # or else they are shown already
         overview.marks = [evaluated, *overview.marks]
     title = "gradient space (scaled)" if any(map(is_scaled, result.steps)) else "gradient space"
     strips = [name for name in built.views if name not in ("overview", "closeup")]

@@ -10,7 +10,7 @@ from dfoedu.core import Matrix, Vector, as_rows, as_vector, in_range, show
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Polygon, Sampler, Scene, Text, View
 from dfoedu.problems import Function
 from dfoedu.proximal import envelope, norm, prox, squared_norm
-from dfoedu.scenes._parts.shapes import at_degrees, ring, square
+from dfoedu.scenes._parts.shapes import at_degrees, ring, square, widened
 
 __all__ = ["in_space", "sliding_parabola", "two_points", "unit_ball"]
 
@@ -30,6 +30,7 @@ def sliding_parabola(f: Function, r: float) -> Scene:
     shown = np.abs(_LINE) <= 3.3
     graph = np.column_stack([_LINE, np.minimum(values, 100)])[shown][::2]  # +∞ shows as a wall
     low = max(float(np.nanmin(graph[:, 1])), -2.2) - 0.8
+    window = (-3.2, 3.2, low, low + 3.8)
 
     frames, stops = [], range(0, len(xs), 5)
     for k in stops:
@@ -55,6 +56,7 @@ def sliding_parabola(f: Function, r: float) -> Scene:
             heading = "Infinitely many"
             caption = "The parabola lies along the graph. Every point they share is proximal."
         frames.append(Frame({"graph": marks, "map": on_map}, caption, heading=heading, color="green", label=label))
+        frames[-1].windows = {"graph": widened(window, [(x, heights[k])])}
 
     trace = Path(np.column_stack([xs, heights]), color="blue", width=4, label="envelope", preview=True)
     trace.reveal = [k + 1 for k in stops]
@@ -62,7 +64,7 @@ def sliding_parabola(f: Function, r: float) -> Scene:
     if bottomless.mean() > 0.9:
         mapping.append(Text((0.5, 0.8), "no proximal points", corner=True, color="red"))
     views = {
-        "graph": View([trace, Path(graph, label="f")], (-3.2, 3.2, low, low + 3.8), equal=False),
+        "graph": View([trace, Path(graph, label="f")], window, equal=False),
         "map": View(mapping, (-3.2, 3.2, -3.2, 3.2), title="the proximal mapping", xlabel="x", ylabel="p", equal=False),
     }
     summary = f"the envelope at 2 is {show(-math.inf if bottomless[250] else round(heights[250], 3))}"

@@ -11,13 +11,14 @@ from dfoedu.drawing import Field, Frame, Line, Mark, Path, Points, Scene, View, 
 from dfoedu.problems import FiniteMax, Function, Problem
 from dfoedu.proximal import cutting_plane_model, prox, prox_set
 from dfoedu.scenes._parts.kinks import creases
-from dfoedu.scenes._parts.shapes import square
+from dfoedu.scenes._parts.shapes import square, widened
 from dfoedu.scenes._runs.bundle import SEARCH, bundle_scene, describe_search
 
 __all__ = ["cuts", "in_space", "scene"]
 
 OUTLINE = (*SEARCH, "Small gap: move the centre to z")
 MOST_CUTS, FLOOR = 8, 1e-4
+ACROSS = 0.9  # the farthest that the close-up of a gap reaches to either side
 
 
 def scene(result: Result, **options: Any) -> Scene:
@@ -31,39 +32,40 @@ def cuts(f: Function, x: float, r: float) -> Scene:
     f = f if isinstance(f, Problem) else Problem(f)
     graph, true = sample_line(f, -3.2, 3.2, 321), prox_set(f, x, r)
     low = float(np.nanmin(graph[:, 1])) - 2
-    points, ends, lines, frames, errors, bounds = [float(x)], [], [], [], [], []
+    home = (-3.2, 3.2, low, low + 6.5)
+    points, planes, frames, errors, bounds = [float(x)], [], [], [], []
     for count in range(1, MOST_CUTS + 1):
         model, newest = cutting_plane_model(f, np.array(points)[:, None]), cutting_plane_model(f, [points[-1:]])
-        ends.append([newest(-3.2), newest(3.2)])
-        lines.append(Path(np.column_stack([(-3.2, 3.2), ends[-1]]), color="sky", width=1.2, label="cuts"))
+        planes.append((newest(1) - newest(0), newest(0)))
         z = float(prox(model, x, r)[0])
         gap, error = f(z) - model(z), float(np.abs(true - z).min())
-        ys = np.union1d(np.linspace(-3.2, 3.2, 321), np.clip(z, -3.2, 3.2))
+        window = widened(home, [(z - ACROSS, model(z)), (z + ACROSS, f(z))])
+        ys = np.union1d(np.linspace(window[0], window[1], 321), z)
         parabola = model(z) + r / 2 * ((z - x) ** 2 - (ys - x) ** 2)
-        highest = np.max([np.interp(ys, (-3.2, 3.2), pair) for pair in ends], axis=0)
-        tag = "← z" if z < -3.2 else "z →" if z > 3.2 else "z"
+        highest = np.max([slope * ys + height for slope, height in planes], axis=0)
         marks: list[Mark] = [
-            *lines,
+            *(Line((0, height), (1, slope), color="sky", width=1.2, label="cuts") for slope, height in planes),
             Path(np.column_stack([ys, highest]), color="blue", width=3, label="model"),
             Path(np.column_stack([ys, parabola]), color="orange", label="parabola"),
             Points([(y, f(y)) for y in points], color="blue", size=4),
             Path([(z, model(z)), (z, f(z))], color="red", width=3.5, label="gap"),
             Points((z, model(z)), color="orange", size=4),
-            Points((np.clip(z, -3.2, 3.2), low + 0.25), color="orange", size=3, tags=[tag]),
+            Points((z, low + 0.25), color="orange", size=3, tags=["z"]),
         ]
         bound = math.sqrt(max(gap, 0) / r)
         errors.append((count, max(error, FLOOR)))
         bounds.append((count, max(bound, FLOOR)))
         color, caption = _search_caption(z, gap, bound, error)
         heading = f"{count} cut{'s' * (count > 1)}"
-        window = (-3.2, 3.2, min(low, max(model(z) - 0.5, low - 10)), low + 6.5)  # the first gap may reach far down
         middle, half = model(z) + gap / 2, max(abs(gap), 0.01)
-        across = min(math.sqrt(half), 1.5)
+        across = min(math.sqrt(half), ACROSS)
         windows = {"graph": window, "gap": (z - across, z + across, middle - half, middle + half)}
         frames.append(Frame({"graph": marks}, caption, heading=heading, color=color, windows=windows, label=heading))
         points.append(z)
         if bound <= 10 * FLOOR:
             break
+    left, right = min(frame.windows["graph"][0] for frame in frames), max(frame.windows["graph"][1] for frame in frames)
+    graph = np.unique(np.vstack([graph, sample_line(f, left, right, 321)]), axis=0)  # as far out as any z
     reveal = range(1, len(frames) + 1)
     strip: list[Mark] = [
         Path(bounds, color="red", dashed=True, reveal=reveal, label="bound √(gap/r)"),
@@ -79,7 +81,7 @@ def cuts(f: Function, x: float, r: float) -> Scene:
     ]
     ticks = {float(k): str(k) for k in range(1, MOST_CUTS + 1)}
     views = {
-        "graph": View(shared, (-3.2, 3.2, low, low + 6.5), equal=False),
+        "graph": View(shared, home, equal=False),
         "gap": View(title="close-up of the gap", closeup_of="graph", equal=False, axes=False),
         "errors": View(strip, (0.5, MOST_CUTS + 0.5, FLOOR / 2, 30), xlabel="cuts", ylog=True, xticks=ticks),
     }
@@ -89,16 +91,17 @@ def cuts(f: Function, x: float, r: float) -> Scene:
 
 def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     """Five rounds of the search for the proximal point of x in the plane, with the model under the graph of f."""
-    points, frames = [as_vector(x, "x", 2)], []
+    points, frames, gaps = [as_vector(x, "x", 2)], [], []
     window = f.window or square(points[0], 2)
     for count in range(1, 6):
         model = cutting_plane_model(f, points)
         z = prox(model, points[0], r)
         gap = max(f(z) - model(z), 0.0)
+        gaps.append([(*z, model(z)), (*z, f(z))])
         made = Points(np.array(points), color="blue", size=4, label="where the cuts touch")
         space: list[Mark] = [
             Field(model, color="blue", shade="none", label="model"),
-            Path([(*z, model(z)), (*z, f(z))], color="red", width=4, label="gap"),
+            Path(gaps[-1], color="red", width=4, label="gap"),
             Points((*z, model(z)), color="orange", tags=["z"]),
         ]
         on_map: list[Mark] = [made, Points(z, color="orange", tags=["z"])]
@@ -111,6 +114,9 @@ def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     low = min(f(z) for z in points)
     rise = max(f((a, b)) for a in window[:2] for b in window[2:]) - low
     box = (*window, low - 0.45 * rise, low + rise)
+    for frame, gap_ends in zip(frames, gaps):
+        reach = widened(box, gap_ends)
+        frame.windows = {"map": reach[:4], "space": reach}
     views = {
         "map": View([Field(f), *creases(f), Points(points[0], tags=["x"])], window, lift=False),
         "space": View([Field(f, opacity=0.7), *creases(f)], box, camera=(28, 10), title="the model under f"),

@@ -21,7 +21,7 @@ def scene(result: Result, **options: Any) -> Scene:
     """Each step with the disc in which it is the lowest point. The options are those of `run_scene`."""
     ground = ground_of(result, options)
     dots = Points([step.best.x for step in result.steps], color="orange", size=3, magnified=False)
-    defaults: dict[str, Any] = {"background": [*ground.creases(), dots], "poster": 2}
+    defaults: dict[str, Any] = {"background": [dots], "poster": 2}
     return run_scene(result, functools.partial(_describe, ground.formula), outline=OUTLINE, **defaults | options)
 
 

@@ -18,6 +18,15 @@ def square(center: Any, reach: float) -> Window:
     return center[0] - reach, center[0] + reach, center[1] - reach, center[1] + reach
 
 
+def widened(window: Window, points: ArrayLike) -> Window:
+    """The window, in the plane or in space, with its edges moved as far as these points need to be well inside."""
+    low, high = np.reshape(window, (-1, 2)).T
+    finite = np.where(np.isfinite(points), points, (low + high) / 2)
+    least, most = finite.min(axis=0), finite.max(axis=0)
+    margin = 0.03 * (np.maximum(high, most) - np.minimum(low, least))
+    return np.column_stack([np.minimum(low, least - margin), np.maximum(high, most + margin)]).ravel().tolist()
+
+
 def at_degrees(degrees: ArrayLike) -> Matrix:
     """Points on the unit circle, one a row."""
     return at_angles(np.radians(degrees))

@@ -11,7 +11,6 @@ from dfoedu.drawing import Arrow, Line, Mark, Points, Polygon, Scene
 from dfoedu.proximal import BundleStep
 from dfoedu.scenes._parts.words import contrast
 from dfoedu.scenes._runs.general import own_frames, run_scene
-from dfoedu.scenes._runs.ground import ground_of
 from dfoedu.scenes._runs.shot import Shot
 from dfoedu.scenes._runs.units import around, distance, units_of
 
@@ -19,8 +18,7 @@ SEARCH = ("Cut each piece at the last point", "z = the cuts' proximal point", "L
 
 
 def bundle_scene(result: Result, describe: Callable[[Any, Any], Shot], **options: Any) -> Scene:
-    """A run, with its kinks in the plane, and with its cuts under the graph in one variable."""
-    options.setdefault("background", ground_of(result, options).creases())
+    """A run, with its cuts under the graph in one variable."""
     built = run_scene(result, describe, **options)
     if len(result.x) == 1:
         for frame, before, step in own_frames(built, result):

@@ -159,7 +159,15 @@ def _pictures(
     wide = [window, *(frame.windows["overview"] for frame in frames if "overview" in frame.windows)]
     field = ground.field([*wide, *(frame.windows["closeup"] for frame in frames)])
     dots = [] if ground.contours else [_evaluated([sample.x for sample in result.evaluations], spent)]
-    views["overview"].marks = [*field, *background, *ground.walls(wide), *dots, trail, *ground.star()]
+    views["overview"].marks = [
+        *field,
+        *ground.creases(),
+        *background,
+        *ground.walls(wide),
+        *dots,
+        trail,
+        *ground.star(),
+    ]
     return views
 
 

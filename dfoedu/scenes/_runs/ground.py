@@ -9,7 +9,7 @@ import numpy as np
 
 from dfoedu.core import Matrix, Result, show, true_or_false
 from dfoedu.drawing import Field, Mark, Path, Points, Sampler, Scene, Window, stretched, window_around
-from dfoedu.problems import Problem, Program
+from dfoedu.problems import FiniteMax, Problem, Program
 from dfoedu.scenes._parts.kinks import creases
 from dfoedu.scenes._parts.shapes import rectangle
 
@@ -40,7 +40,7 @@ class Ground:
 
     def creases(self) -> list[Mark]:
         may_trace = self.box is None or getattr(self.f, "_is_formula", False)
-        return creases(self.f) if self.formula and may_trace else []
+        return creases(self.f) if isinstance(self.f, FiniteMax) and self.formula and may_trace else []
 
     def field(self, windows: Sequence[Window]) -> list[Mark]:
         """The contours for an overview, whose window comes first, and for its close-ups."""
