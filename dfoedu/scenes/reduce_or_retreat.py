@@ -160,10 +160,10 @@ def _branch(name: str) -> list[tuple[float, float]]:
 
 
 def _tree() -> list[Mark]:
-    questions = ["terminates?", "resets", "reductions", "retreats"]
-    marks: list[Mark] = [Text((-1.1, 3.5 - i), text, align="left") for i, text in enumerate(questions)]
+    questions = {"terminates?": 4.0, "resets": 2.5, "reductions": 1.5, "retreats": 0.5}  # the first is clear of "yes"
+    marks: list[Mark] = [Text((-1.1, height), text, align="left") for text, height in questions.items()]
     answers = {"I": ["yes"]} | {
-        name: ["no", *("∞" if endless else "finite" for endless in key)] for key, name in SCENARIOS.items()
+        name: ["no", *("∞" if endless else "<∞" for endless in key)] for key, name in SCENARIOS.items()
     }
     edges: dict[tuple[tuple[float, float], tuple[float, float]], str] = {}
     for name, words in answers.items():
