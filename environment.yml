@@ -12,6 +12,7 @@ dependencies:
   - matplotlib>=3.8.4
   - nbconvert>=7.16.5
   - numpy>=2.0
+  - packaging>=23.2
   - pillow>=10
   - pygments>=2.17
   - scipy>=1.15

@@ -47,9 +47,9 @@ ipywidgets.interact(draw_lagrange, k=ipywidgets.IntSlider(0, 0, 60));
 LONG = 'play(minimize(f, variant="restricted", initial_step=1e-4, max_iter=10_000, max_evals=10**5))'
 
 # Press a key on a control, and wait until a matching element under `root` has been added or rewritten.
-KEY_TO_PICTURE = """async ([root, control, selector]) => {
+KEY_TO_PICTURE = """async ([root, control, selector, key, count]) => {
     const times = [];
-    for (let k = 0; k < 15; k++) {
+    for (let k = 0; k < count; k++) {
         const seen = new Promise((done) => new MutationObserver((changes, observer) => {
             const added = changes.flatMap((change) => [change.target, ...change.addedNodes]);
             if (added.some((node) => node.matches?.(selector) || (selector === 'img' && node.querySelector?.('img')))) {
@@ -58,7 +58,8 @@ KEY_TO_PICTURE = """async ([root, control, selector]) => {
             }
         }).observe(root, {childList: true, subtree: true}));
         const began = performance.now();
-        control.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true}));
+        control.stepUp?.(key === 'ArrowRight' ? 1 : -1); // the browser's own slider heeds no key from a script
+        control.dispatchEvent(new KeyboardEvent(control.stepUp ? 'input' : 'keydown', {key, bubbles: true}));
         await seen;
         await new Promise(requestAnimationFrame);
         times.push(performance.now() - began);
@@ -90,9 +91,9 @@ FRAME_RATE = """async (player) => {
 }"""
 
 
-def latency(root, control, selector):
+def latency(root, control, selector, key="ArrowRight", count=15):
     root.scroll_into_view_if_needed()
-    arguments = [root.element_handle(), control.element_handle(), selector]
+    arguments = [root.element_handle(), control.element_handle(), selector, key, count]
     return statistics.median(root.page.evaluate(KEY_TO_PICTURE, arguments))
 
 

@@ -30,6 +30,8 @@ def _parser() -> argparse.ArgumentParser:
     export = command("export", "write the course as HTML pages that need no kernel and no network")
     export.add_argument("folder", type=Path)
     export.add_argument("--source", type=Path, default=COURSE, help="a folder of notebooks, if not the course's own")
+    export.add_argument("--live", action="store_true", help="add Python for the browser, so that everything works there")
+    export.add_argument("--runtime", type=Path, help="with --live, a Pyodide folder to copy, in place of using its CDN")
     refresh = command("refresh", "run notebooks again, and tidy them for committing")
     refresh.add_argument("paths", type=Path, nargs="*", default=[Path("notebooks")], help="notebooks or folders")
     return parser
@@ -42,7 +44,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[:1] == ["lab"]:  # from its first option on, the line is JupyterLab's
         options = (k for k, word in enumerate(words) if word.startswith("-") and word not in ("-h", "--help"))
         ours = next(options, ours)
-    given = _parser().parse_args(words[:ours])
+    parser = _parser()
+    given = parser.parse_args(words[:ours])
+    if given.command == "export" and given.runtime and not given.live:
+        parser.error("--runtime is only for an export with --live")
     try:
         problems = _run(given, words[ours:])
     except OSError as error:
@@ -74,7 +79,7 @@ def _run(given: argparse.Namespace, lab_options: list[str]) -> list[str]:
     if given.command == "export":
         from dfoedu.cli._export import export
 
-        return export(given.source, given.folder)
+        return export(given.source, given.folder, given.live, given.runtime)
     if given.command == "refresh":
         from dfoedu.cli._refresh import refresh
 

@@ -8,13 +8,20 @@ from dfoedu.cli._book.body import body_of
 from dfoedu.cli._book.book import Book
 from dfoedu.cli._book.pages import Page
 from dfoedu.cli._execute import NotebookError, execute
+from dfoedu.cli._live import LiveSite, UnusableRuntime
+
+_SERVE = 'Put the folder on a web server, or try it with: python -m http.server --bind 127.0.0.1 --directory "{}"'
 
 
-def export(source: Path, folder: Path) -> list[str]:
+def export(source: Path, folder: Path, live: bool = False, runtime: Path | None = None) -> list[str]:
     """Run each notebook of `source` and write its page. Returns what went wrong; the other pages are still written."""
     paths = sorted(source.glob("*.ipynb"))
     if not paths:
         return [f"there are no notebooks in {source}"]
+    try:
+        python = LiveSite(source, runtime) if live else None
+    except UnusableRuntime as error:
+        return [str(error)]
     folder.mkdir(parents=True, exist_ok=True)
     problems, chapters, offered = [], [], manual.offered(source)
     for path in paths:
@@ -26,22 +33,29 @@ def export(source: Path, folder: Path) -> list[str]:
             continue
         chapters.append(Page(path.stem, notebook, body_of(notebook, source, offered)))
         _note(path.name, chapters[-1].body.losses)
+        if python:
+            _note(path.name, python.add(chapters[-1].readable, notebook))
     book = Book(chapters, manual.appendices(chapters, offered))
-
-    pages = {book.front_name: book.front_page()}
-    for chapter in chapters:
-        pages[chapter.name] = book.page(chapter)
     for appendix in book.appendices:
-        pages[appendix.name] = book.page(appendix)
         _note(f"{appendix.name}.html", appendix.body.losses)
 
-    files = book.files | {f"{name}.html": text.encode() for name, text in pages.items()}
+    files = book.files | (python.files() if python else {})
+    files |= {f"{name}.html": text.encode() for name, text in _pages(book, python).items()}
     _copy_linked(chapters, source, folder, {address.casefold() for address in files})
     for address, content in files.items():
         (folder / address).parent.mkdir(parents=True, exist_ok=True)
         (folder / address).write_bytes(content)
-    print(f"Wrote {len(chapters)} of {len(paths)} pages. Open {folder / 'index.html'}")
+    print(f"Wrote {len(chapters)} of {len(paths)} pages.", _SERVE.format(folder) if live else f"Open {folder / 'index.html'}")
     return problems
+
+
+def _pages(book: Book, python: LiveSite | None) -> dict[str, str]:
+    def extra(page: Page | None, front: bool = False) -> str:
+        runs = page and any(cell.cell_type == "code" for cell in page.notebook.cells)
+        return python.markup(page.readable, page.notebook, front) if python and page and runs else ""
+
+    pages = {book.front_name: book.front_page(extra(book.cover.page if book.cover else None, front=True))}
+    return pages | {page.name: book.page(page, extra(page)) for page in book.chapters + book.appendices}
 
 
 def _note(name: str, losses: list[str]) -> None:

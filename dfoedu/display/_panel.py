@@ -4,7 +4,7 @@ import contextlib
 import html
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import ipywidgets
@@ -15,7 +15,6 @@ from IPython.display import display
 from dfoedu.core import one_of
 from dfoedu.display._controls import Drag, as_control
 from dfoedu.display._player import Player
-from dfoedu.display._still import WIDTH, png
 from dfoedu.display._wire import encode
 from dfoedu.drawing import Scene, View
 
@@ -58,6 +57,7 @@ class Panel:
         shown += [self._formula] * bool(self.scene.formula)
         bar = ipywidgets.Box([*self._menus, *shown], _dom_classes=["dfoedu-controls"])
         self.widget = ipywidgets.VBox([bar, self._player], _dom_classes=["dfoedu-panel"])
+        self.widget._panel = self  # for a live page that is shown the widget alone
         self._owned = [self.widget, bar, self._player, self._formula, *self._menus]
         self._owned += shown
         self._replace_earlier_panels()
@@ -135,9 +135,13 @@ class Panel:
 
     def reset(self) -> None:
         """Put every control back where it began."""
+        self._set(self._initial)
+
+    def _set(self, settings: Iterable[tuple[Any, str, Any]]) -> None:
+        """Give many controls' traits their values, and compute only the scene that they end at."""
         self._paused = True
         try:
-            for setting in self._initial:
+            for setting in settings:
                 setattr(*setting)
         finally:
             self._paused = False
@@ -185,6 +189,8 @@ class Panel:
         return repr(self.scene)
 
     def _ipython_display_(self) -> None:
+        from dfoedu.display._still import WIDTH, png
+
         picture = {"image/png": png(self.scene), "text/plain": repr(self)}
         display({WIDGET_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}}, raw=True)
         display(picture, raw=True, metadata={"image/png": {"width": WIDTH}})

@@ -6,12 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
-from tqdm import tqdm
 
 from dfoedu.core import in_range, one_of
 from dfoedu.display._page import page
-from dfoedu.display._still import png, render
 from dfoedu.drawing import Scene
 
 MOST_GIF_FRAMES = 100
@@ -34,6 +31,8 @@ def save_scene(
         spread = np.linspace(0, count - 1, min(count, MOST_GIF_FRAMES)).round().astype(int).tolist()
         content = _gif(scene, chosen or spread, in_range(speed, "speed"))
     else:
+        from dfoedu.display._still import png, render
+
         frame = chosen[0] if chosen else None
         content = png(scene, frame, 2) if kind == ".png" else render(scene, frame, format=kind[1:], dpi=150)
     path.write_bytes(content)  # only now, so that a failure above leaves an earlier file whole
@@ -41,6 +40,11 @@ def save_scene(
 
 
 def _gif(scene: Scene, frames: list[int], speed: float) -> bytes:
+    from PIL import Image
+    from tqdm import tqdm
+
+    from dfoedu.display._still import png
+
     pictures = [Image.open(io.BytesIO(png(scene, k, 1))) for k in tqdm(frames, "drawing", delay=3, leave=False)]
     durations = [max(1000 / speed, 20)] * (len(frames) - 1) + [2000]
     content = io.BytesIO()

@@ -7,16 +7,13 @@ import textwrap
 from collections.abc import Callable
 from typing import Any
 
-from pygments.lexers.python import PythonLexer
-from pygments.token import Token
-
 # The editor's own colours, so that a listing follows the theme.
 _COLORS = {
-    Token.Keyword: "var(--jp-mirror-editor-keyword-color,#008000)",
-    Token.Operator.Word: "var(--jp-mirror-editor-keyword-color,#008000)",
-    Token.Comment: "var(--jp-mirror-editor-comment-color,#408080)",
-    Token.String: "var(--jp-mirror-editor-string-color,#ba2121)",
-    Token.Name.Function: "var(--jp-mirror-editor-def-color,#00f)",
+    "Keyword": "var(--jp-mirror-editor-keyword-color,#008000)",
+    "Operator.Word": "var(--jp-mirror-editor-keyword-color,#008000)",
+    "Comment": "var(--jp-mirror-editor-comment-color,#408080)",
+    "String": "var(--jp-mirror-editor-string-color,#ba2121)",
+    "Name.Function": "var(--jp-mirror-editor-def-color,#00f)",
 }
 
 
@@ -28,9 +25,13 @@ class Listing(str):
 
     def _repr_html_(self) -> str:
         """The type shrinks to fit the longest line, but stays legible: past that, a line wraps under itself."""
+        from pygments.lexers.python import PythonLexer
+        from pygments.token import string_to_tokentype
+
+        families = {string_to_tokentype(name): color for name, color in _COLORS.items()}
         parts = []
         for kind, text in PythonLexer().get_tokens(self):
-            color = next((color for family, color in _COLORS.items() if kind in family), None)
+            color = next((color for family, color in families.items() if kind in family), None)
             pieces = html.escape(text).split("\n")
             parts.append("\n".join(f"<span style='color:{color}'>{p}</span>" if color and p else p for p in pieces))
         lines = []

@@ -1,0 +1,144 @@
+"""Which cells must run before a given one, so that a page need not run a whole chapter to move one slider."""
+
+import ast
+import dis
+import functools
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import CodeType
+
+_AT_HAND = {*sys.stdlib_module_names, "dfoedu", "numpy", "ipywidgets", "IPython"}
+_TIMED = re.compile(r"^([ \t]*)%%?time\b[ \t]*", re.MULTILINE)
+_COMMAND = re.compile(r"^([ \t]*)([%!][%!a-zA-Z].*)", re.MULTILINE)
+_IDLE_COMMANDS = ("%matplotlib", "%config", "%load_ext", "%autoreload")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A cell, or one import of a library that was taken out of it, to wait until some cell uses the name.
+
+    `reads` are the names that it takes from the cells above, `binds` those that it gives a value, and `alters` those
+    whose value it may change in place.
+    """
+
+    source: str
+    deferred: tuple[str, ...] = ()
+    reads: frozenset[str] = frozenset()
+    binds: frozenset[str] = frozenset()
+    alters: frozenset[str] = frozenset()
+
+
+Place = tuple[int, int]  # the cell's index, and then 0 for the cell itself or the number of a deferred import
+
+
+def parse(source: str, filename: str = "<cell>") -> tuple[ast.Module, list[str]]:
+    """A cell's code, and those of IPython's % and ! commands that had to be left out and might be missed."""
+    try:
+        return ast.parse(source, filename), []
+    except SyntaxError:
+        untimed = _TIMED.sub(r"\1", source)
+    missed = [line for _, line in _COMMAND.findall(untimed) if not line.startswith(_IDLE_COMMANDS)]
+    return ast.parse(_COMMAND.sub(r"\1pass", untimed), filename), missed
+
+
+def without(tree: ast.Module, deferred: tuple[str, ...]) -> ast.Module:
+    kept = [part for statement in tree.body for part in _one_by_one(statement) if not _among(part, deferred)]
+    return ast.Module(kept, [])
+
+
+def plan(sources: Mapping[int, str], target: int, independent: bool) -> dict[Place, Piece]:
+    """What to run for the target cell, in order. If the cells are not `independent`, it needs all those above it."""
+    above = {(cell, k): piece for cell in sorted(sources) if cell < target for k, piece in _numbered(sources[cell])}
+    chosen = {place: piece for place, piece in above.items() if place[1] == 0 and not independent}
+    chosen[target, 0] = _piece(sources[target])
+    imported = frozenset().union(*(_imported(sources[cell]) for cell in sources if cell < target))
+    while True:
+        wanted = frozenset().union(*(piece.reads for piece in chosen.values()))
+        givers = {place: piece for place, piece in above.items() if wanted & (piece.binds | (piece.alters - imported))}
+        if givers.keys() <= chosen.keys():
+            return dict(sorted(chosen.items()))
+        chosen |= givers
+
+
+def _numbered(source: str) -> Iterator[tuple[int, Piece]]:
+    cell = _piece(source)
+    yield 0, cell
+    for k, line in enumerate(cell.deferred, 1):
+        yield k, Piece(line, binds=frozenset(_imported(line)))
+
+
+@functools.lru_cache(maxsize=512)
+def _piece(source: str) -> Piece:
+    try:
+        tree, _ = parse(source)
+        used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        parts = [part for statement in tree.body for part in _one_by_one(statement)]
+        deferred = tuple(ast.unparse(part) for part in parts if _can_wait(part, used))
+        code = compile(without(tree, deferred), "<cell>", "exec")
+    except (SyntaxError, ValueError, RecursionError):  # it will be run for the names it seems to define, and say why not
+        return Piece(source, binds=frozenset(re.findall(r"^(?:def |class )?(\w+) *[(=:]", source, re.MULTILINE)))
+    reads, binds = _names(code)
+    return Piece(source, deferred, frozenset(reads), frozenset(binds), frozenset(_altered(tree)))
+
+
+def _one_by_one(statement: ast.stmt) -> list[ast.stmt]:
+    """`import a, b` as two statements. Any other stays as it is."""
+    if isinstance(statement, ast.Import):
+        return [ast.copy_location(ast.Import([alias]), statement) for alias in statement.names]
+    return [statement]
+
+
+def _among(statement: ast.stmt, imports: tuple[str, ...]) -> bool:
+    return isinstance(statement, ast.Import | ast.ImportFrom) and ast.unparse(statement) in imports
+
+
+def _bound_by(statement: ast.Import | ast.ImportFrom) -> set[str]:
+    return {alias.asname or alias.name.partition(".")[0] for alias in statement.names}
+
+
+def _can_wait(statement: ast.stmt, used: set[str]) -> bool:
+    if not isinstance(statement, ast.Import | ast.ImportFrom):
+        return False
+    module = statement.names[0].name if isinstance(statement, ast.Import) else statement.module or ""
+    return module.partition(".")[0] not in _AT_HAND and not _bound_by(statement) & (used | {"*"})
+
+
+@functools.lru_cache(maxsize=512)
+def _imported(source: str) -> set[str]:
+    try:
+        statements = parse(source)[0].body
+    except (SyntaxError, ValueError, RecursionError):
+        return set()
+    return {name for each in statements if isinstance(each, ast.Import | ast.ImportFrom) for name in _bound_by(each)}
+
+
+def _names(code: CodeType) -> tuple[set[str], set[str]]:
+    """The global names that are read before they are bound, and those that are bound. A function reads last of all."""
+    reads, binds = set[str](), set[str]()
+    for step in dis.get_instructions(code):
+        if step.opname in ("LOAD_NAME", "LOAD_GLOBAL") and step.argval not in binds:
+            reads.add(step.argval)
+        elif step.opname in ("STORE_NAME", "STORE_GLOBAL"):
+            binds.add(step.argval)
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            reads |= _names(inner)[0] - binds
+    return reads, binds
+
+
+def _altered(node: ast.AST) -> Iterator[str]:
+    """The `x` of each `x[0] = 1`, `x.size = 1` and `x.append(1)` that stands outside a function."""
+    changed: ast.AST | None = None
+    if isinstance(node, ast.Subscript | ast.Attribute) and not isinstance(node.ctx, ast.Load):
+        changed = node
+    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and isinstance(node.value.func, ast.Attribute):
+        changed = node.value.func
+    while isinstance(changed, ast.Subscript | ast.Attribute):
+        changed = changed.value
+    if isinstance(changed, ast.Name):
+        yield changed.id
+    if not isinstance(node, ast.FunctionDef | ast.Lambda):
+        for child in ast.iter_child_nodes(node):
+            yield from _altered(child)

@@ -1,0 +1,39 @@
+"""The panels that a page is showing: what it is told of them, and what its reader does to them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dfoedu._kernel._controls import described, trait_of
+from dfoedu._kernel._settings import apply, settings_of
+
+
+class Remote:
+    """One panel, as it appears in one place."""
+
+    def __init__(self, panel: Any, cell: int) -> None:
+        self.panel, self.cell = panel, cell
+        self._widgets = panel.widget.children[0].children
+        self._told: dict[str, Any] = {}
+
+    def news(self) -> dict[str, Any]:
+        """What has changed since the page was last told."""
+        player = self.panel._player
+        state = {name: getattr(player, name) for name in ("stage", "frames", "handles", "error", "resettable")}
+        state["controls"] = [described(widget.get_state()) for widget in self._widgets]
+        state["settings"] = settings_of(self.panel)
+        before, self._told = self._told, state
+        return {name: value for name, value in state.items() if value != before.get(name)}
+
+    def act(self, move: Mapping[str, Any] | None) -> list[str]:
+        """Take an address's settings, move a control, pass on the player's message, or just draw. Gives complaints."""
+        if move is None:
+            self.panel._update()
+        elif "settings" in move:
+            return apply(self.panel, move["settings"])
+        elif "control" in move:
+            widget, value = self._widgets[move["control"]], move["value"]
+            with self.panel._reporting():
+                setattr(widget, trait_of(widget), tuple(value) if isinstance(value, list) else value)
+        else:
+            self.panel._on_message(None, move["message"], None)
+        return []

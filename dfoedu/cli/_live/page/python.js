@@ -1,0 +1,102 @@
+// The worker as the page sees it: one job at a time, and a new worker in place of one that was stopped or broke.
+const SILENCE = 90_000; // milliseconds without a sign of life, after which a start has failed
+
+export class Stopped extends Error {}
+
+// `state` is "starting", "ready" or "failed". It tells of "change" and of the kernel's "news".
+export class Python extends EventTarget {
+  constructor(address, site) {
+    super();
+    Object.assign(this, { address, site, state: "starting", jobs: [], current: null, files: new Map(), starts: 0 });
+  }
+
+  set(changes) {
+    Object.assign(this, changes);
+    this.dispatchEvent(new Event("change"));
+  }
+
+  start() {
+    this.starts += 1;
+    this.set({ state: "starting", received: 0, fetched: false, loading: null });
+    if (location.protocol === "file:") return this.fail("this page was opened from disk, and not from a web server");
+    if (!window.Worker || !window.WebAssembly) return this.fail("this browser has no WebAssembly or no workers");
+    try {
+      this.worker = new Worker(this.address);
+    } catch {
+      return this.fail("the browser would not start a worker");
+    }
+    this.worker.onmessage = ({ data }) => this.hear(data);
+    this.worker.onerror = (event) => {
+      event.preventDefault();
+      this.hear({ failed: event.message ?? "worker.js could not be fetched" });
+    };
+    this.worker.postMessage({ site: this.site });
+    this.hear({});
+  }
+
+  hear({ ready, failed, answer, news, ...progress }) {
+    clearTimeout(this.watchdog);
+    if (failed && this.state === "ready") return this.restart(`Python broke down (${failed}), and was started again.`);
+    if (failed) return this.fail(failed);
+    if (ready) {
+      for (const file of this.files.values()) this.jobs.unshift({ work: () => this.ask(file) });
+      this.set({ state: "ready" });
+      return this.next();
+    }
+    if (answer) return this.asked.resolve(JSON.parse(answer));
+    if (news) return this.dispatchEvent(new CustomEvent("news", { detail: JSON.parse(news) }));
+    if (this.state === "starting") this.watchdog = setTimeout(() => this.fail("the download stalled"), SILENCE);
+    this.set(progress);
+  }
+
+  end(why) {
+    clearTimeout(this.watchdog);
+    if (this.worker) this.worker.onmessage = this.worker.onerror = null;
+    this.worker?.terminate();
+    this.asked?.reject(new Stopped(why));
+    for (const job of this.jobs.splice(0)) job.dropped?.();
+  }
+
+  fail(reason) {
+    this.set({ state: "failed", reason });
+    this.end(`Python could not start: ${reason}.`);
+  }
+
+  // Without special headers from the server, which a static host does not send, a worker can be ended but not interrupted.
+  restart(why) {
+    this.end(why);
+    this.start();
+  }
+
+  // A job has its `work`, in which it may `ask`, and may want to know if it is `dropped`. One that is `idle` goes last.
+  queue(job) {
+    const firstIdle = this.jobs.findIndex(({ idle }) => idle);
+    this.jobs.splice(job.idle || firstIdle < 0 ? this.jobs.length : firstIdle, 0, job);
+    this.set({});
+    this.next();
+  }
+
+  async next() {
+    if (this.current || this.state !== "ready" || !this.jobs.length) return;
+    this.set({ current: this.jobs.shift() });
+    try {
+      await this.current.work();
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+    } finally {
+      this.set({ current: null, loading: null });
+      this.next();
+    }
+  }
+
+  ask(request) {
+    this.worker.postMessage(request);
+    return new Promise((resolve, reject) => (this.asked = { resolve, reject }));
+  }
+
+  // A file of the reader's, for the cells to read. It is given again to each new worker.
+  give(file, content) {
+    this.files.set(file, { file, content });
+    this.queue({ work: () => this.ask({ file, content }) });
+  }
+}

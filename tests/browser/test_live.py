@@ -1,0 +1,190 @@
+"""A live page in a reader's hands: with its kernel run natively, and with Pyodide where DFOEDU_PYODIDE names it."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from playwright.sync_api import expect
+
+from dfoedu.cli import main
+from tests.browser import lab
+from tests.browser.live import NO_PYODIDE, PYODIDE, Reader, hosting, settled, wait_until
+from tests.live.runtime import stand_in
+
+SETUP = """from ipywidgets import IntRangeSlider, Text
+from dfoedu import Drag, check, panel, slider
+from dfoedu.scenes import Frame, Points, Scene, View"""
+PANEL = """def show(point, k, size, side, fine, words, span):
+    while words == "hang":
+        pass
+    caption = f"{12 // (k - 3)} {size:g} {side} {fine} {words} {span} at {point[0]:.1f}"
+    views = {name: View([Points(point)], (0, 10, 0, 10), equal=False) for name in ("map", "other")}
+    return Scene(views, [Frame(caption=caption) for _ in range(9)])
+
+panel(show, point=Drag((5, 5)), k=slider("k", 1, 10, 7, 2),
+      size=slider("size", 0.01, 100, 1.0, log=True), side=["left", "right"], fine=False,
+      words=Text("w", continuous_update=False), span=IntRangeSlider(value=(1, 2), max=5))"""
+EXERCISE = 'def trial_point(simplex, tau):\n    return {}\n\ncheck("nelder-mead/trial-point", trial_point)'
+RIGHT = EXERCISE.format("(1 + tau) * simplex[:-1].mean(axis=0) - tau * simplex[-1]")
+FIRST = "3 1 left False w (1, 2) at 5.0"
+
+
+def lesson():
+    sources = {"setup": SETUP, "panel": PANEL, "plain": "def twice(x):\n    return 2 * x", "": "twice(21)"}
+    sources["exercise"] = EXERCISE.format("...")
+    cells = [new_code_cell(source, metadata={"tags": [tag] if tag else []}) for tag, source in sources.items()]
+    return new_notebook(cells=[new_markdown_cell("# A lesson"), *cells])
+
+
+@pytest.fixture(scope="module", params=["native", "pyodide"])
+def site(request, tmp_path_factory):
+    if request.param == "pyodide" and not PYODIDE:
+        pytest.skip(NO_PYODIDE)
+    root, natively = tmp_path_factory.mktemp("live"), request.param == "native"
+    runtime = stand_in(root / "runtime", Path(__file__).with_name("stand-in.js").read_text()) if natively else PYODIDE
+    nbformat.write(lesson(), root / "lesson.ipynb")
+    assert main(["export", str(root / "site"), "--source", str(root), "--live", "--runtime", str(runtime)]) == 0
+    with hosting(root / "site", natively) as address:
+        yield address
+
+
+@pytest.fixture
+def reader(browser, request):
+    opened = Reader(browser, getattr(request, "param", lab.LAPTOP), permissions=["clipboard-read", "clipboard-write"])
+    yield opened
+    opened.context.close()
+    assert opened.trouble == []
+
+
+both_sizes = pytest.mark.parametrize("reader", [lab.LAPTOP, lab.PHONE], indirect=True, ids=["laptop", "phone"])
+
+
+def cell(page, index):
+    return page.locator(f'[data-cell="{index}"]')
+
+
+def run(box, source=None):
+    if source:
+        box.locator(".cm-content").fill(source)
+    box.get_by_role("button", name="Run").click()
+
+
+def move_everything(page):
+    panel = page.locator("#panel-1")
+    panel.get_by_label("k", exact=True).press("End")  # the maximum is off the steps
+    panel.get_by_label("size").fill("-1")
+    panel.get_by_label("side").select_option("right")
+    panel.get_by_label("fine").check()
+    panel.get_by_label("words").clear()
+    page.keyboard.type("<b id=typed>&.step=1")
+    panel.get_by_label("words").press("Enter")
+    panel.get_by_label("span").first.fill("4")
+    panel.locator(".dfoedu-handle").scroll_into_view_if_needed()
+    lab.drag(panel.locator(".dfoedu-handle"), -900, 0)
+    return "1 0.1 right True <b id=typed>&.step=1 (2, 4) at 0.0"
+
+
+@both_sizes
+def test_every_kind_of_control_moves_and_its_link_shows_the_same_to_another_reader(site, reader):
+    page = reader.open(f"{site}/lesson.html")
+    caption = move_everything(page)
+    expect(page.locator(".dfoedu-caption")).to_have_text(caption)
+    expect(page.locator(".widget-readout")).to_have_text(["10", "0.10", "2 to 4"])
+    assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+    page.locator(".dfoedu-scrub").fill("6")
+    page.get_by_label("Enlarge other").click()
+    expect(page).to_have_url(re.compile(r"#panel-1\?.*side=right.*\.view=other"))
+    page.get_by_role("button", name="Copy link").click()
+    expect(page.locator(".live-foot")).to_contain_text("copied")
+
+    other = reader.open(page.evaluate("navigator.clipboard.readText()"))
+    expect(other.locator(".dfoedu-player")).to_have_attribute("data-step", "6")
+    expect(other.locator(".dfoedu-caption")).to_have_text(caption)
+    expect(other.get_by_label("side")).to_have_value("right")
+    assert other.locator("[data-view=map]").is_hidden() and other.locator("#typed").count() == 0
+    other.locator(".dfoedu-reset").click()
+    expect(other.locator(".dfoedu-caption")).to_have_text(FIRST)
+    expect(other.get_by_label("k", exact=True)).to_have_value("7")
+
+
+def test_a_bad_address_is_answered_in_words_and_an_error_leaves_the_picture(site, reader):
+    page = reader.open(f"{site}/lesson.html#panel-1?k=99&side=<i id=typed>&fine=true&.step=9&%E0=1")
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("False", "True"))
+    for complaint in ["k = 99 is left out", "side = <i id=typed> is left out", ".step = 9 does not fit"]:
+        expect(page.locator(".live-foot")).to_contain_text(complaint)
+    page.evaluate("location.hash = '#panel-1?side=right'")
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left", "right"))
+    page.get_by_label("k", exact=True).fill("3")
+    expect(page.locator(".dfoedu-error")).to_contain_text("ZeroDivisionError")
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left", "right"))
+    page.evaluate("location.hash = '#panel-7'")
+    expect(page.locator("#live-notes")).to_contain_text("does not have")
+
+
+@both_sizes
+def test_an_exercise_is_failed_passed_stopped_and_reloaded(site, reader):
+    page = reader.open(f"{site}/lesson.html")
+    exercise, outputs = cell(page, 5), cell(page, 5).locator(".outputs")
+    page.get_by_label("side").select_option("right")
+    run(exercise, EXERCISE.format("simplex[0]"))
+    expect(outputs).to_contain_text("Not yet. ")
+    run(exercise, RIGHT)
+    expect(outputs).to_contain_text("Correct.")
+    endless = f"{RIGHT}\nwhile True: pass"
+    run(exercise, endless)
+    expect(page.locator("#live-bar").get_by_role("button", name="Stop")).to_be_visible()
+    exercise.get_by_role("button", name="Stop").click()
+    expect(exercise).to_contain_text("Stopped.")
+    page.get_by_label("fine").check()  # the panel is built again, as it was
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left False", "right True"))
+
+    page.reload()
+    wait_until(page, "ready")
+    expect(exercise).to_contain_text("kept in this browser")
+    assert exercise.locator("pre").first.text_content() == endless
+    exercise.locator(".cm-content").fill(RIGHT)
+    page.keyboard.press("Shift+Enter")
+    expect(outputs).to_contain_text("Correct.")
+    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == []
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download notebook").click()
+    notebook = nbformat.read(download.value.path(), 4)
+    nbformat.validate(notebook)
+    assert download.value.suggested_filename == "lesson.ipynb"
+    assert [each.source for each in notebook.cells] == [*(each.source for each in lesson().cells[:5]), RIGHT]
+
+
+def test_a_panel_that_hangs_is_stopped_and_goes_back_to_its_last_settings(site, reader):
+    page = reader.open(f"{site}/index.html")
+    page.get_by_label("side").select_option("right")
+    settled(page.locator("#panel-1"))
+    page.get_by_label("words").fill("hang")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_label("words")).to_have_value("w")
+    page.get_by_label("fine").check()
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left False", "right True"))
+
+
+def test_edited_code_is_used_below_and_can_be_put_back(site, reader):
+    page = reader.open(f"{site}/lesson.html")
+    plain, user = cell(page, 3), cell(page, 4)
+    plain.locator(".cm-content").fill("def twice(x):\n    print('<b id=typed>')\n    return int(open('n.txt').read())")
+    page.locator("input[type=file]").set_input_files({"name": "n.txt", "mimeType": "text/plain", "buffer": b"77"})
+    expect(page.locator("#live-notes")).to_contain_text("n.txt")
+    run(user)
+    expect(user.locator(".output")).to_have_text(["<b id=typed>", "77"])
+    plain.get_by_role("button", name="Reset").click()
+    run(user)
+    expect(user.locator(".output")).to_have_text(["42"])
+    plain.get_by_role("button", name="Undo reset").click()
+    expect(plain.locator(".cm-content")).to_contain_text("n.txt")
+
+    cell(page, 2).locator("summary").click()
+    run(cell(page, 2), PANEL.replace("12 //", "20 //"))
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("3", "5"))
+    page.locator("#panel-1").get_by_label("k", exact=True).fill("5")
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("3", "10"))

@@ -1,0 +1,165 @@
+"""A page runs only what a cell needs, and gives what Jupyter would give from the top of the notebook."""
+
+import base64
+import contextlib
+import io
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from nbformat.v4 import new_code_cell, new_notebook
+
+from dfoedu._kernel._cells import plan
+from tests.live.native import Page, Site
+
+PANEL = """
+from dfoedu import Drag, panel, slider
+from dfoedu.scenes import Frame, Scene, View
+
+def show(point, k, side):
+    if side == "exact":
+        import mpmath
+    if side == "compiled":
+        import scipy
+    return Scene({"map": View(window=(0, 9, 0, 9))}, [Frame(caption=f"{point} {scale * 12 // k} {side}")])
+
+panel(show, point=Drag((5, 5)), k=slider("k", 0, 10, 1), side=["left", "exact", "compiled"])
+"""
+CELLS = ["import numpy as np\nimport sympy\nscale = 1", "a = 2", "b = 1 / 0", "a * 21", PANEL, "a = 5", "pass"]
+SCRATCH = 6
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    (source / "mine.py").write_text("def double(x):\n    return 2 * x\n")
+    (source / "data.csv").write_text("1,2\n")
+    cells = [new_code_cell(text) for text in CELLS]
+    cells[0].metadata.tags = ["setup"]
+    plain = ["import mine, numpy as np", "np.random.seed(4)", 'mine.double(np.loadtxt("data.csv", delimiter=","))']
+    notebooks = {"tagged": new_notebook(cells=cells), "plain": new_notebook(cells=list(map(new_code_cell, plain)))}
+    return Site.of(tmp_path_factory.mktemp("site"), source, notebooks)
+
+
+@pytest.fixture
+def page(site):
+    with Page(site, "tagged") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def scratch(site):
+    with Page(site, "tagged") as opened:
+        yield opened
+
+
+def test_only_what_a_cell_needs_is_run_and_again_only_once_it_has_changed(page):
+    page.run(3)
+    assert page.text(3) == "42" and page.ran() == [1, 3]
+    page.run(5)
+    page.run(3)
+    assert page.text(3) == "42" and page.ran() == [5, 3]  # a cell below has no say
+    page.sources[1] = "a = 3"
+    page.run(3)
+    assert page.text(3) == "63" and page.ran() == [1, 3]
+
+
+def test_the_failure_of_a_cell_above_is_named(page):
+    answer = page.run(SCRATCH, "b + 1")
+    assert answer["trouble"] == "ZeroDivisionError: division by zero" and answer["error"].startswith("NameError")
+
+
+def test_sympy_is_fetched_only_for_a_cell_that_uses_it(page):
+    page.run(SCRATCH, "np.sqrt(4.0).item()")
+    assert page.text(SCRATCH) == "2.0" and page.wanted == []
+    page.run(SCRATCH, "sympy.sqrt(8)")
+    assert page.wanted == ["sympy"] and r"2 \sqrt{2}" in page.outputs(SCRATCH)[0]["content"]
+
+
+def test_no_cell_keeps_what_it_found_without_a_library_that_was_still_to_come(page):
+    page.run(1, "import functools\n@functools.cache\ndef a():\n try: import mpmath\n except Exception: return 0\n return 1")
+    page.run(3, "a()")
+    assert page.text(3) == "1"
+
+
+def test_a_notebook_with_no_setup_cell_is_run_from_the_top_with_its_own_modules_and_data(site):
+    with Page(site, "plain") as page:
+        page.run(2)
+        assert page.text(2) == "array([2., 4.])" and page.ran() == [0, 1, 2]
+
+
+def caption(answer):
+    return json.loads(answer["panels"]["4:0"]["frames"])[0]["caption"]
+
+
+def test_a_panel_answers_its_controls_and_keeps_its_picture_through_an_error(page):
+    page.run(4)
+    move = lambda *moves: page.ask(panel="4:0", moves=moves)
+    assert caption(move({"control": 0, "value": 4})) == "[5. 5.] 3 left"
+    assert caption(move({"message": {"name": "point", "points": [[1, 2]]}})) == "[1. 2.] 3 left"
+    changes = move({"control": 0, "value": 0})["panels"]["4:0"]
+    assert "ZeroDivisionError" in changes["error"] and "frames" not in changes
+    assert caption(move({"message": {"reset": True}})) == "[5. 5.] 12 left"
+    assert caption(move({"control": 1, "value": 1})) == "[5. 5.] 12 exact" and page.wanted == ["mpmath"]
+    assert move({"control": 1, "value": 2})["complaints"] == ["This needs scipy, but it is barred."]
+
+
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ("print('a'); 1 + 1", "a\n2"),
+        ("1 + 1;", ""),
+        ("%time 6 * 7", "42"),
+        ("%matplotlib inline\n!ls\n3", "Left out, since it needs IPython: !ls\n3"),
+        ("display(1, 2)", "12"),
+        ("from IPython.display import clear_output\nprint(1)\nclear_output()\n2", "2"),
+    ],
+)
+def test_a_cell_shows_what_it_would_in_jupyter(scratch, source, shown):
+    scratch.run(SCRATCH, source)
+    assert scratch.text(SCRATCH) == shown
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("def f():\n    return [][0]\nf()", ["return [][0]", "IndexError"]),
+        ("def f(:", ["def f(:", "SyntaxError"]),
+        ("raise SystemExit(3)", ["SystemExit"]),
+        ("import matplotlib.pyplot as plt\nplt.plot()", ["This needs matplotlib, but it is barred."]),
+        ("input()", ["input() cannot"]),
+    ],
+)
+def test_an_error_shows_the_readers_own_lines_and_the_kernel_lives(scratch, source, words):
+    assert scratch.run(SCRATCH, source)["error"]
+    assert all(word in scratch.text(SCRATCH) for word in words) and "_kernel.py" not in scratch.text(SCRATCH)
+
+
+def test_a_flood_of_print_is_cut_short(scratch):
+    scratch.run(SCRATCH, "for k in range(100_000): print(k)")
+    assert len(scratch.text(SCRATCH)) < 21_000 and scratch.text(SCRATCH).endswith("(the rest is not shown)\n")
+
+
+def test_a_cell_reads_the_readers_file_and_offers_one_that_it_writes(scratch):
+    scratch.ask(file="../given.txt", content=base64.b64encode(b"abc").decode())
+    scratch.run(SCRATCH, "from pathlib import Path\nPath('made.txt').write_text(Path('given.txt').read_text() * 2);")
+    assert scratch.outputs(SCRATCH) == [{"file": "made.txt", "content": base64.b64encode(b"abcabc").decode()}]
+
+
+NAMES = st.sampled_from("abc")
+FORMS = ["{0} = [{1}[0] + 1]", "{0}[0] += {1}[0]", "{0}.insert(0, 7)", "def f():\n    return {0}[0]", "{0} = [f()]"]
+STATEMENTS = st.builds(str.format, st.sampled_from(FORMS), NAMES, NAMES)
+
+
+@given(st.lists(STATEMENTS, max_size=8), NAMES)
+def test_the_cells_that_are_chosen_give_what_all_the_cells_give(statements, name):
+    sources = dict(enumerate(["a = [1]", "b = [2]", "c = [3]", "f = int", *statements, f"print({name}, f())"]))
+
+    def printed(texts):
+        with contextlib.redirect_stdout(io.StringIO()) as out:
+            exec("\n".join(texts), {})
+        return out.getvalue()
+
+    chosen = plan(sources, max(sources), independent=True)
+    assert printed(piece.source for piece in chosen.values()) == printed(sources.values())

@@ -1,0 +1,97 @@
+"""What a live export publishes, what it refuses, and what it says that it must do without."""
+
+import hashlib
+import io
+import json
+import zipfile
+
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from dfoedu.cli import main
+from dfoedu.cli._live import LiveSite
+from dfoedu.cli._live.needs import needs_of
+from tests.live.native import live_data
+from tests.live.runtime import WHEEL, stand_in
+
+
+def notebook_of(*sources):
+    return new_notebook(cells=[new_code_cell(source) for source in sources])
+
+
+def test_a_runtime_needs_live(tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main(["export", str(tmp_path / "site"), "--runtime", str(tmp_path)])
+    assert "--runtime is only for an export with --live" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda folder: folder.rename(folder.with_name("gone")), "there is no folder"),
+        (lambda folder: (folder / "pyodide.asm.wasm").unlink(), "it lacks pyodide.asm.wasm"),
+        (lambda folder: (folder / "pyodide-lock.json").write_text("[]"), "is not a lock file"),
+        (lambda folder: (folder / WHEEL.format("numpy")).unlink(), f"put {WHEEL.format('numpy')} in it"),
+    ],
+)
+def test_an_unusable_runtime_is_refused_before_anything_is_run_or_written(tmp_path, capsys, spoil, words):
+    spoil(stand_in(tmp_path / "runtime"))
+    assert main(["export", str(tmp_path / "site"), "--live", "--runtime", str(tmp_path / "runtime")]) == 1
+    said = capsys.readouterr()
+    assert words in said.err and "Running" not in said.out and not (tmp_path / "site").exists()
+
+
+def test_a_runtime_gives_only_what_is_needed_under_a_lock_file_that_is_true(tmp_path):
+    runtime = stand_in(tmp_path / "runtime", held=["scipy", "openblas", "pandas"])
+    other_build = runtime / "numpy-2.2.5-cp313-cp313-emscripten_4_wasm32.whl"
+    other_build.write_text("another build")
+    live, notebook = LiveSite(tmp_path, runtime), notebook_of("import matplotlib.pyplot", "'</script><!--'")
+    assert live.add("mine", notebook) == [
+        "the cells that use matplotlib will not run in the page, since the runtime lacks matplotlib"
+    ]
+    files, markup = live.files(), live.markup("mine", notebook)
+    data = live_data(markup)
+    packages = json.loads(files["live/pyodide/" + data["python"]["lock"]])["packages"]
+    assert set(packages) == {"numpy", "scipy", "openblas"} and "pandas" not in " ".join(files)
+    assert packages["numpy"]["sha256"] == hashlib.sha256(b"another build").hexdigest()
+    assert files["live/pyodide/" + packages["numpy"]["file_name"]] == b"another build"
+    assert "http" not in markup and data["notebook"]["cells"][1]["source"] == "'</script><!--'"
+    with zipfile.ZipFile(io.BytesIO(files["live/dfoedu.zip"])) as core:
+        assert not [name for name in core.namelist() if name.startswith(("dfoedu/cli", "sympy")) or "pycache" in name]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    names = ["data.csv", "runs/1.txt", "runs/2.txt", "marks.xlsx", ".env", "../outside.txt", "helper.py", "unused.py"]
+    for name in names:
+        (tmp_path / "mine" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "mine" / name).write_text("import yaml\nopen('data.csv')")
+    return tmp_path / "mine"
+
+
+@pytest.mark.parametrize(
+    ("source", "files"),
+    [
+        ("open('data.csv')", ["data.csv"]),
+        ("Path('runs') / '1.txt'", ["runs/1.txt"]),
+        ("[open(f'runs/{k}.txt') for k in (1, 2)]", ["runs/1.txt", "runs/2.txt"]),
+        ("import helper", ["data.csv", "helper.py"]),
+        ("print(f'{a}', '*', '.', '', 'x' * 999, '\\0')", []),
+    ],
+)
+def test_the_files_that_the_code_names_are_published_and_no_others(folder, source, files):
+    assert sorted(needs_of(notebook_of(source), folder).files) == files
+
+
+@pytest.mark.parametrize(
+    ("source", "loss"),
+    [
+        ("open('.env')", "names .env, which is hidden"),
+        ("open('../outside.txt')", "outside.txt, which is hidden or outside"),
+        ("!pip install x", "needs IPython for !pip install x"),
+        ("await sleep(1)", "code cell 1 is not plain Python"),
+    ],
+)
+def test_what_cannot_be_carried_over_is_named(folder, source, loss):
+    needs = needs_of(notebook_of(source), folder)
+    assert not needs.files and loss in " ".join(needs.losses)
