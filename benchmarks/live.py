@@ -25,7 +25,8 @@ REDRAWN = ".dfoedu-longest, .dfoedu-title"
 FIRST_SLIDER = """
 new MutationObserver(() => {
     if (document.documentElement.dataset.live !== 'ready') return;
-    const slider = document.querySelector('.dfoedu-controls [type=range]'), { model } = slider.closest('.dfoedu-embedded');
+    const slider = document.querySelector('.dfoedu-controls [type=range]');
+    const { model } = slider.closest('.dfoedu-embedded');
     model.on('change:working', () => model.get('working') || (window.answered ??= performance.now()));
     slider.value === slider.max ? slider.stepDown() : slider.stepUp();
     slider.dispatchEvent(new Event('input', {bubbles: true}));
@@ -77,7 +78,10 @@ def main(folder):
     site = folder / "site"
     assert cli.main(["export", str(site), "--live", "--runtime", str(PYODIDE)]) == 0
     with lab.chromium() as browser:
-        visits = [[name, *map(statistics.median, zip(*(first_visit(browser, site, name) for _ in range(5))))] for name in VISITED]
+        visits = []
+        for name in VISITED:
+            five = [first_visit(browser, site, name) for _ in range(5)]
+            visits.append([name, *map(statistics.median, zip(*five))])
         print(Table(["first visit", "seconds", "MB"], visits, digits=3), end="\n\n")
         with serving(site) as address, lab.server(folder) as jupyter:
             rows = [sliders(browser, address, jupyter, folder, name) for name in WITH_SLIDERS]

@@ -77,7 +77,7 @@ def _piece(source: str) -> Piece:
         parts = [part for statement in tree.body for part in _one_by_one(statement)]
         deferred = tuple(ast.unparse(part) for part in parts if _can_wait(part, used))
         code = compile(without(tree, deferred), "<cell>", "exec")
-    except (SyntaxError, ValueError, RecursionError):  # it will be run for the names it seems to define, and say why not
+    except (SyntaxError, ValueError, RecursionError):  # it is run for the names it seems to define, and says why not
         return Piece(source, binds=frozenset(re.findall(r"^(?:def |class )?(\w+) *[(=:]", source, re.MULTILINE)))
     reads, binds = _names(code)
     return Piece(source, deferred, frozenset(reads), frozenset(binds), frozenset(_altered(tree)))

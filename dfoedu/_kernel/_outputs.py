@@ -41,13 +41,14 @@ class Outputs(io.TextIOBase):
 
 def bundle(thing: Any) -> Output:
     """The richest form that a thing offers by IPython's conventions, and its text."""
-    if isinstance(thing, getattr(sys.modules.get("matplotlib.figure"), "Figure", ())):
+    figures = sys.modules.get("matplotlib.figure")
+    if figures and isinstance(thing, figures.Figure):
         picture = io.BytesIO()
         thing.savefig(picture, format="png", bbox_inches="tight")
         return richest({"image/png": picture.getvalue(), "text/plain": repr(thing)})
     data = {"text/plain": repr(thing)}
     if not isinstance(thing, type):
-        offered = (getattr(thing, "_repr_mimebundle_", dict)(), _in_one_form(thing))
+        offered: tuple[Any, ...] = (getattr(thing, "_repr_mimebundle_", dict)(), _in_one_form(thing))
         for forms in offered:
             data |= (forms[0] if isinstance(forms, tuple) else forms) or {}
     return richest(data)

@@ -1,4 +1,4 @@
-"""IPython and anywidget talk to Jupyter, which a page does not have. These take their names. ipywidgets is the real one."""
+"""Stand-ins for IPython and anywidget, which talk to Jupyter. ipywidgets is the real one."""
 
 import builtins
 import sys

@@ -30,7 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     export = command("export", "write the course as HTML pages that need no kernel and no network")
     export.add_argument("folder", type=Path)
     export.add_argument("--source", type=Path, default=COURSE, help="a folder of notebooks, if not the course's own")
-    export.add_argument("--live", action="store_true", help="add Python for the browser, so that everything works there")
+    export.add_argument("--live", action="store_true", help="add Python for the browser, for sliders and exercises")
     export.add_argument("--runtime", type=Path, help="with --live, a Pyodide folder to copy, in place of using its CDN")
     refresh = command("refresh", "run notebooks again, and tidy them for committing")
     refresh.add_argument("paths", type=Path, nargs="*", default=[Path("notebooks")], help="notebooks or folders")

@@ -45,7 +45,8 @@ def export(source: Path, folder: Path, live: bool = False, runtime: Path | None 
     for address, content in files.items():
         (folder / address).parent.mkdir(parents=True, exist_ok=True)
         (folder / address).write_bytes(content)
-    print(f"Wrote {len(chapters)} of {len(paths)} pages.", _SERVE.format(folder) if live else f"Open {folder / 'index.html'}")
+    advice = _SERVE.format(folder) if live else f"Open {folder / 'index.html'}"
+    print(f"Wrote {len(chapters)} of {len(paths)} pages. {advice}")
     return problems
 
 

@@ -27,7 +27,10 @@ def differences(ours, theirs, where=""):
 def corners(tile):
     """How finely a black box is sampled depends on the time that it takes, but every grid has the same corners."""
     values = np.frombuffer(base64.b64decode(tile["values"]), "<f4").reshape(tile["side"], -1).astype(float)
-    return {"window": tile["window"], "corners": (values[:: len(values) - 1, :: len(values) - 1] + tile["base"]).tolist()}
+    return {
+        "window": tile["window"],
+        "corners": (values[:: len(values) - 1, :: len(values) - 1] + tile["base"]).tolist(),
+    }
 
 
 def alike(ours, theirs):

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 
 import pytest
 
@@ -24,7 +25,8 @@ SENSITIVE = {"02": [4], "10": [3, 4, 8, 9], "14": [3, 5, 6, 7], "15": [2], "16":
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = "/work/pyo/site" # TEMP
+    folder = tmp_path_factory.mktemp("site")
+    assert main(["export", str(folder), "--live", "--runtime", str(PYODIDE)]) == 0
     with serving(folder) as address:
         yield address
 
@@ -96,7 +98,7 @@ def test_every_control_moves_and_gives_the_kernels_scene(site, browser, name, si
             settled(panel)
             stage, frames, error = panel.evaluate(STATE)
             said = f"{error or ''} {box.locator('.live-foot > span').inner_text()}".strip()
-            if name == "16-benchmarking" and "needs scipy" in said:
+            if "needs scipy" in said and re.search("from_scipy|study_from", cell.source):
                 break
             ours, theirs = (list(map(json.loads, texts)) for texts in [(stage, frames), state_of(kernel)])
             if number + 1 in SENSITIVE.get(name[:2], ()):

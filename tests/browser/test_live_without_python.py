@@ -47,7 +47,9 @@ DAMAGED = "loadPyodide = () => new Promise(() => WebAssembly.instantiateStreamin
 CAUSES = {
     "pyodide.js could not be fetched from cdn.": lambda context: None,
     "a.wasm could not be fetched": lambda context: context.route("**/pyodide.js", script(WAITS_FOR_EVER)),
-    "out of memory": lambda context: context.route("**/pyodide.js", script("loadPyodide = () => { throw 'out of memory' }")),
+    "out of memory": lambda context: context.route(
+        "**/pyodide.js", script("loadPyodide = () => { throw 'out of memory' }")
+    ),
     "worker.js could not be fetched": lambda context: context.route("**/worker.js*", lambda to: to.fulfill(status=404)),
     "WebAssembly could not be run": lambda context: context.route("**/pyodide.js", script(DAMAGED)),
     "no WebAssembly": lambda context: context.add_init_script("delete window.WebAssembly"),
@@ -84,7 +86,9 @@ def test_python_starts_from_the_pinned_address_once_the_network_is_back(host, re
     lock, ours = json.loads((PYODIDE / LOCK).read_text()), json.loads(Runtime(PYODIDE).files(["numpy"])[OUR_LOCK])
     lock["packages"] |= ours["packages"]
     anyone = {"Access-Control-Allow-Origin": "*"}
-    reader.context.route(f"{CDN}*", lambda to: to.fulfill(path=PYODIDE / to.request.url.removeprefix(CDN), headers=anyone))
+    reader.context.route(
+        f"{CDN}*", lambda to: to.fulfill(path=PYODIDE / to.request.url.removeprefix(CDN), headers=anyone)
+    )
     reader.context.route(f"{CDN}{LOCK}", lambda to: to.fulfill(json=lock, headers=anyone))
     mistyped = {"path": PYODIDE / "pyodide.asm.wasm", "headers": anyone, "content_type": "application/octet-stream"}
     reader.context.route("**/*.wasm", lambda to: to.fulfill(**mistyped))
@@ -137,7 +141,13 @@ def test_answers_find_their_cells_in_a_new_export_and_those_that_cannot_are_hand
     for editor, id in zip(editors(page).all(), cells):
         editor.fill(f"'<b id=typed>{id}'")
     page.close()
-    cells = {"1": "def f(x): pass", "2": "y = 1", "d": "z = 2", "e": 'check("x/new", ...)', "3": 'check("x/one", [...])'}
+    cells = {
+        "1": "def f(x): pass",
+        "2": "y = 1",
+        "d": "z = 2",
+        "e": 'check("x/new", ...)',
+        "3": 'check("x/one", [...])',
+    }
     page = publish(lesson=cells)
     expected = [f"'<b id=typed>{id}'" for id in "cbd"] + [cells["e"], "'<b id=typed>a'"]
     expect(editors(page)).to_have_text(expected)
@@ -151,7 +161,15 @@ def test_answers_find_their_cells_in_a_new_export_and_those_that_cannot_are_hand
 
 def test_an_answer_of_version_1_is_read_and_one_of_a_later_version_is_left_alone(publish):
     page = publish("stored", lesson={"a": "x = 1"})
-    entry = {"version": 1, "notebook": "lesson", "cell": "a", "index": 0, "original": "x = 1", "source": "x = 2", "saved": 1}
+    entry = {
+        "version": 1,
+        "notebook": "lesson",
+        "cell": "a",
+        "index": 0,
+        "original": "x = 1",
+        "source": "x = 2",
+        "saved": 1,
+    }
     stored = {"dfoedu:/stored/:1": json.dumps(entry), "dfoedu:/stored/:2": '{"version": 2}', "dfoedu:/stored/:3": "{"}
     page.evaluate("(stored) => Object.assign(localStorage, stored)", stored)
     page.reload()

@@ -78,7 +78,9 @@ def test_sympy_is_fetched_only_for_a_cell_that_uses_it(page):
 
 
 def test_no_cell_keeps_what_it_found_without_a_library_that_was_still_to_come(page):
-    page.run(1, "import functools\n@functools.cache\ndef a():\n try: import mpmath\n except Exception: return 0\n return 1")
+    page.run(
+        1, "import functools\n@functools.cache\ndef a():\n try: import mpmath\n except Exception: return 0\n return 1"
+    )
     page.run(3, "a()")
     assert page.text(3) == "1"
 

@@ -47,7 +47,9 @@ def library(name: str) -> Library:
         return Library(name, (), (), None)
     modules = tuple(module for module in _distributions() if module.isidentifier() and provider(module) == name)
     required = map(Requirement, distribution.requires or ())
-    needs = {canonicalize_name(each.name) for each in required if not each.marker or each.marker.evaluate(_IN_THE_BROWSER)}
+    needs = {
+        canonicalize_name(each.name) for each in required if not each.marker or each.marker.evaluate(_IN_THE_BROWSER)
+    }
     listed = distribution.files or []
     if any(file.suffix in _COMPILED for file in listed):
         return Library(name, modules, (), None)

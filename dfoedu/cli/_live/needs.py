@@ -74,7 +74,8 @@ def _add_data(needs: Needs, folder: Path, texts: set[str]) -> None:
     inside = [path for path in paths if path.parts and not path.is_absolute() and ".." not in path.parts]
     folders = [folder, *(folder / path for path in inside if (folder / path).is_dir())]
     named = [place / path for place in folders for path in paths]
-    for pattern in (path for path in inside if "*" in str(path) and "**" not in str(path) and path.suffix[1:].isalnum()):
+    patterns = [path for path in inside if "*" in str(path) and "**" not in str(path) and path.suffix[1:].isalnum()]
+    for pattern in patterns:
         named += [file for place in folders for file in sorted(place.glob(str(pattern)))]
     for file in dict.fromkeys(file for file in named if file.is_file()):
         name = file.relative_to(folder) if file.is_relative_to(folder) else file
