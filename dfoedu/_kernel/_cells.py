@@ -5,7 +5,7 @@ import dis
 import functools
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from types import CodeType
 
@@ -48,10 +48,11 @@ def without(tree: ast.Module, deferred: tuple[str, ...]) -> ast.Module:
     return ast.Module(kept, [])
 
 
-def plan(sources: Mapping[int, str], target: int, independent: bool) -> dict[Place, Piece]:
-    """What to run for the target cell, in order. If the cells are not `independent`, it needs all those above it."""
+def plan(sources: Mapping[int, str], target: int, setup: Collection[int]) -> dict[Place, Piece]:
+    """What to run for the target cell, in order. It needs the `setup` cells, or if there are none, all above it."""
     above = {(cell, k): piece for cell in sorted(sources) if cell < target for k, piece in _numbered(sources[cell])}
-    chosen = {place: piece for place, piece in above.items() if place[1] == 0 and not independent}
+    always = {*(setup or sources), *(cell for cell in sources if "*" in _imported(sources[cell]))}
+    chosen = {(cell, k): piece for (cell, k), piece in above.items() if k == 0 and cell in always}
     chosen[target, 0] = _piece(sources[target])
     imported = frozenset().union(*(_imported(sources[cell]) for cell in sources if cell < target))
     while True:

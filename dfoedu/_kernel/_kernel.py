@@ -52,6 +52,7 @@ class Kernel:
         sys.path.insert(0, os.getcwd())
         os.environ["MPLBACKEND"] = "agg"
         warnings.filterwarnings("ignore", ".* is non-interactive")  # plt.show(), whose figures are shown all the same
+        warnings.filterwarnings("ignore", "tqdm:disabling monitor")  # it would need a thread
         _stand_ins.install(self._display, lambda wait=False: self._outputs.shown.clear())
         importlib.import_module("dfoedu._notebook")  # while the page still says that Python is starting
 
@@ -70,7 +71,7 @@ class Kernel:
             answer = self._move(self._remotes[request["panel"]], request["moves"], "fetched" in request)
         else:
             sources = {int(cell): source for cell, source in request["sources"].items()}
-            answer = self._run(sources, request["cell"], request["independent"], request.get("afresh", False))
+            answer = self._run(sources, request["cell"], request["setup"], request.get("afresh", False))
         if self._imports.wanted:
             return json.dumps({"wanted": sorted(self._imports.wanted)})
         news = {name: remote.news() for name, remote in self._remotes.items()}  # two panels may share a control
@@ -87,18 +88,27 @@ class Kernel:
                     complaints.append(str(error))
         return {"complaints": list(dict.fromkeys(complaints))}
 
-    def _run(self, sources: Mapping[int, str], target: int, independent: bool, afresh: bool) -> dict[str, Any]:
+    def _run(self, sources: Mapping[int, str], target: int, setup: list[int], afresh: bool) -> dict[str, Any]:
         """Run what the target needs and has changed. `trouble` is the first error among the cells above it."""
-        pieces = plan(sources, target, independent)
+        pieces = plan(sources, target, setup)
         for place, piece in pieces.items():
-            needs = [place] if place[1] else plan(sources, place[0], independent)
-            if self._is_stale(place, piece, needs) or (afresh and (place == (target, 0) or self._runs[place].error)):
+            needs = [place] if place[1] else plan(sources, place[0], setup)
+            if self._is_stale(place, piece, needs) or (afresh and place == (target, 0)):
                 self._execute(place, piece)
+            elif afresh and self._runs[place].error:
+                self._retry(place, piece)
             if self._imports.wanted:
                 del self._runs[place]
                 return {}
         errors = [self._runs[place].error for place in pieces]
         return {"error": errors[-1], "trouble": next(filter(None, errors[:-1]), "")}
+
+    def _retry(self, place: Place, piece: Piece) -> None:
+        """A library or a file may have come meanwhile. If the piece fails as it did, nothing below it is stale."""
+        last = self._runs[place]
+        self._execute(place, piece)
+        if self._runs[place].error == last.error:
+            self._runs[place].number = last.number
 
     def _is_stale(self, place: Place, piece: Piece, needs: Iterable[Place]) -> bool:
         last = self._runs.get(place)

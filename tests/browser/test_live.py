@@ -172,7 +172,9 @@ def test_a_panel_that_hangs_is_stopped_and_goes_back_to_its_last_settings(site, 
 def test_edited_code_is_used_below_and_can_be_put_back(site, reader):
     page = reader.open(f"{site}/lesson.html")
     plain, user = cell(page, 3), cell(page, 4)
-    plain.locator(".cm-content").fill("def twice(x):\n    print('<b id=typed>')\n    return int(open('n.txt').read())")
+    plain.locator(".cm-content").fill(
+        "def twice(x):\n    print('50%\\r<b id=typed>')\n    return int(open('n.txt').read())"
+    )
     page.locator("input[type=file]").set_input_files({"name": "n.txt", "mimeType": "text/plain", "buffer": b"77"})
     expect(page.locator("#live-notes")).to_contain_text("n.txt")
     run(user)

@@ -94,7 +94,7 @@ class Page:
 
     def run(self, cell, source=None, afresh=True):
         self.sources[cell] = source or self.sources[cell]
-        return self.ask(cell=cell, sources=self.sources, independent=bool(self.tagged("setup")), afresh=afresh)
+        return self.ask(cell=cell, sources=self.sources, setup=self.tagged("setup"), afresh=afresh)
 
     def ran(self):
         """The cells that have been run since this was last asked."""

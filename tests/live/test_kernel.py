@@ -56,13 +56,28 @@ def scratch(site):
 
 def test_only_what_a_cell_needs_is_run_and_again_only_once_it_has_changed(page):
     page.run(3)
-    assert page.text(3) == "42" and page.ran() == [1, 3]
+    assert page.text(3) == "42" and page.ran() == [0, 1, 3]
     page.run(5)
     page.run(3)
     assert page.text(3) == "42" and page.ran() == [5, 3]  # a cell below has no say
     page.sources[1] = "a = 3"
     page.run(3)
     assert page.text(3) == "63" and page.ran() == [1, 3]
+
+
+def test_a_cell_that_imports_everything_is_always_run(page):
+    page.sources[1] = "from math import *"
+    page.run(3, "floor(2.5)")
+    assert page.text(3) == "2"
+
+
+def test_a_cell_that_failed_is_tried_again_without_running_all_below_it(site):
+    with Page(site, "plain") as page:
+        page.sources[0] = "open('late.txt').close()"
+        page.run(2, "1")
+        assert page.ran() == [0, 1, 2] and page.run(2)["trouble"] and page.ran() == [0, 2]
+        page.ask(file="late.txt", content="")
+        assert not page.run(2)["trouble"] and page.ran() == [0, 1, 2]
 
 
 def test_the_failure_of_a_cell_above_is_named(page):
@@ -163,5 +178,5 @@ def test_the_cells_that_are_chosen_give_what_all_the_cells_give(statements, name
             exec("\n".join(texts), {})
         return out.getvalue()
 
-    chosen = plan(sources, max(sources), independent=True)
+    chosen = plan(sources, max(sources), setup=[0])
     assert printed(piece.source for piece in chosen.values()) == printed(sources.values())

@@ -1,6 +1,6 @@
 // One code cell: its editor, its buttons, and its outputs.
 import { editorIn } from "./code.js";
-import { append, printed } from "./outputs.js";
+import { append, asOnATerminal, printed } from "./outputs.js";
 import { button, data, html } from "./page.js";
 import { Panel } from "./panel.js";
 
@@ -84,8 +84,9 @@ export class Cell extends EventTarget {
       set("Running…");
       this.asked = true;
       try {
-        const { trouble } = await this.notebook.run(this, "text", { afresh: true });
-        set("", trouble ? `A cell above, which this one needs, failed: ${trouble}` : "");
+        const { error, trouble } = await this.notebook.run(this, "text", { afresh: true });
+        const matters = trouble && (error || this.notebook.setup.length); // without a set-up, all above were run
+        set("", matters ? `A cell above failed: ${trouble}` : "");
       } catch (error) {
         set("", error.message);
         throw error;
@@ -108,7 +109,7 @@ export class Cell extends EventTarget {
       this.replace([]);
       this.stream = this.box.appendChild(printed("")).firstChild;
     }
-    this.stream.append(news.printed);
+    this.stream.textContent = asOnATerminal(this.stream.textContent + news.printed);
   }
 
   ran({ source, outputs }) {

@@ -8,7 +8,7 @@ export class Notebook extends EventTarget {
     super();
     this.python = python;
     this.cells = [...document.querySelectorAll(".code_cell[data-cell]")].map((element) => new Cell(this, element));
-    this.independent = data.notebook.cells.some(({ metadata }) => metadata.tags?.includes("setup"));
+    this.setup = data.notebook.cells.flatMap(({ metadata }, index) => (metadata.tags?.includes("setup") ? [index] : []));
     python.addEventListener("news", ({ detail }) => this.cell(detail.cell)?.hear(detail));
   }
 
@@ -24,7 +24,7 @@ export class Notebook extends EventTarget {
   async run(target, version, options) {
     const code = [...data.notebook.cells.entries()].filter(([, cell]) => cell.cell_type === "code");
     const sources = Object.fromEntries(code.map(([index, cell]) => [index, this.cell(index)?.[version] ?? sourceOf(cell)]));
-    const answer = await this.ask({ cell: target.index, sources, independent: this.independent, ...options });
+    const answer = await this.ask({ cell: target.index, sources, setup: this.setup, ...options });
     return { ...answer, why: answer.trouble || answer.error || undefined };
   }
 

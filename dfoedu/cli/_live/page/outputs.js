@@ -4,7 +4,10 @@ import { button, download, html, mount, typeset } from "./page.js";
 const listing = (kind, text) => html("div", { class: `output ${kind}` }, html("pre", { tabindex: 0 }, text));
 const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
 
-export const printed = (text) => listing("stream", text);
+// A progress bar returns to the start of its line, and writes over it.
+export const asOnATerminal = (text) => text.split("\n").map((line) => line.replace(/^.*\r(?=.)/s, "")).join("\n");
+
+export const printed = (text) => listing("stream", asOnATerminal(text));
 
 function rich({ form, content, text }) {
   const element = html("div", { class: "output" });
