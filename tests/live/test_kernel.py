@@ -73,7 +73,7 @@ def test_a_cell_that_imports_everything_is_always_run(page):
 
 def test_a_cell_that_failed_is_tried_again_without_running_all_below_it(site):
     with Page(site, "plain") as page:
-        page.sources[0] = "open('late.txt').close()"
+        page.sources[0] = "import numpy as np\nopen('late.txt').close()"
         page.run(2, "1")
         assert page.ran() == [0, 1, 2] and page.run(2)["trouble"] and page.ran() == [0, 2]
         page.ask(file="late.txt", content="")
