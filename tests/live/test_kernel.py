@@ -4,7 +4,9 @@ import base64
 import contextlib
 import io
 import json
+from pathlib import Path
 
+import matplotlib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -151,6 +153,14 @@ def test_a_cell_shows_what_it_would_in_jupyter(scratch, source, shown):
 def test_an_error_shows_the_readers_own_lines_and_the_kernel_lives(scratch, source, words):
     assert scratch.run(SCRATCH, source)["error"]
     assert all(word in scratch.text(SCRATCH) for word in words) and "_kernel.py" not in scratch.text(SCRATCH)
+
+
+def test_a_figure_is_shown_once_where_matplotlib_can_be_had(site, page):
+    (site.folder / "unpacked/installed").symlink_to(Path(matplotlib.__file__).parents[1])
+    page.sources[SCRATCH] = "import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"
+    page.ask(cell=SCRATCH, sources=page.sources, setup=[0], fetched=["matplotlib"], libraries=["installed"])
+    (figure,) = page.outputs(SCRATCH)
+    assert base64.b64decode(figure["content"]).startswith(b"\x89PNG")
 
 
 def test_a_flood_of_print_is_cut_short(scratch):
