@@ -8,6 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from dfoedu import minimize, problems, save
+from dfoedu.display._script import SCRIPT
 from dfoedu.display._wire import encode
 from dfoedu.scenes import Field, Frame, Points, Polygon, Quadratic, Scene, Text, View
 
@@ -103,15 +104,15 @@ def test_the_readers_camera_survives_a_new_scene(show):
         return Scene({"v": View(CORNERS, CUBE, camera=(30, 20), title=title)})
 
     page = show(scene("first"))
-    mount = """async (stage) => {
+    mount = """async ([source, stage]) => {
         const [old, frames] = [...document.querySelectorAll('.dfoedu-embedded script')].map((data) => data.textContent);
-        const source = document.querySelector('script[type=module]').textContent, data = {stage: old, frames}, on = {};
+        const data = {stage: old, frames}, on = {};
         document.body.replaceChildren();
         const {render} = (await import(URL.createObjectURL(new Blob([source], {type: 'text/javascript'})))).default;
         render({el: document.body, model: {get: (name) => data[name], on: (name, call) => (on[name] = call)}});
         window.slide = () => { data.stage = stage; on['change:stage'](); };
     }"""
-    page.evaluate(mount, encode(scene("second"))[0])
+    page.evaluate(mount, [SCRIPT, encode(scene("second"))[0]])
     assert looks_from(page, 30, 20)
     page.get_by_role("application").press("Shift+ArrowLeft")
     page.evaluate("slide()")
