@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
@@ -14,6 +15,7 @@ from dfoedu.scenes import scene_of
 X0 = [-1.2, 1.0]
 OURS = as_scipy("nelder-mead")
 LIKE_SCIPY = {"simplex": "fminsearch", "stop": "fminsearch"}
+SCIPY_REPEATS_ITS_LAST_CALLBACK = np.lib.NumpyVersion(scipy.__version__) < "1.16.0"
 
 
 def both(f=optimize.rosen, options=None, tol=1e-4, **arguments):
@@ -53,10 +55,13 @@ def test_both_styles_of_callback_see_what_scipy_would_show_them():
         return True  # which SciPy ignores
 
     ours, theirs = both(callback=spoil)
-    assert ours.success and ours.nfev == theirs.nfev and len(points) == 2 * ours.nit
-    assert np.allclose(points[: ours.nit], points[ours.nit :])
+    assert ours.success and ours.nfev == theirs.nfev
     both(callback=lambda intermediate_result: results.append([*intermediate_result.x, intermediate_result.fun]))
-    assert np.allclose(results[: ours.nit], results[ours.nit :])
+    for seen in (points, results):
+        if SCIPY_REPEATS_ITS_LAST_CALLBACK:
+            assert np.array_equal(seen.pop(), seen[-1])
+        assert len(seen) == 2 * ours.nit
+        assert np.allclose(seen[: ours.nit], seen[ours.nit :])
 
 
 @pytest.mark.parametrize("style", ["xk", "intermediate_result"])
