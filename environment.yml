@@ -8,7 +8,7 @@ dependencies:
   - contourpy>=1.2.1
   - ipywidgets>=8.1
   - jinja2>=3.1
-  - jupyterlab>=4.2
+  - jupyterlab>=4.4
   - matplotlib>=3.8.4
   - nbconvert>=7.16.5
   - numpy>=2.0

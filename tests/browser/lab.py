@@ -21,7 +21,8 @@ LAPTOP, PHONE, PROJECTOR = (1280, 720), (390, 844), (1920, 1080)
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome", "chrome"])), None)
+    names = ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextlib.contextmanager
@@ -72,6 +73,16 @@ def painted(page):
 def resize(page, size):
     page.set_viewport_size({"width": size[0], "height": size[1]})
     painted(page)
+
+
+def reveal(element):
+    """Scroll to a part of a notebook. Before JupyterLab 4.5 a cell that is out of sight has no place to scroll to."""
+    element.evaluate("""async (element) => {
+        const notebook = jupyterapp.shell.currentWidget.content;
+        const cell = notebook.widgets.find(({node}) => node.contains(element));
+        if (notebook.notebookConfig.windowingMode === 'full') await notebook.scrollToCell(cell);
+        element.scrollIntoView({block: 'center'});
+    }""")
 
 
 def centre(element):
@@ -140,10 +151,15 @@ class Notebook:
         """What the reader can see of the outputs."""
         return "\n".join(self.page.locator(".jp-OutputArea").all_inner_texts())
 
+    def cell(self, index):
+        """Scroll a cell into sight, and give it."""
+        self.page.evaluate("(index) => jupyterapp.shell.currentWidget.content.scrollToItem(index, 'end')", index)
+        return self.page.locator(f".jp-Cell[data-windowed-list-index='{index}']")
+
     def panel(self, index):
         """Scroll a panel into sight, and give it once it is drawn."""
         panel = self.page.locator(".dfoedu-panel").nth(index)
-        panel.evaluate("element => element.scrollIntoView({block: 'center'})")
+        reveal(panel)
         panel.locator(".dfoedu-axes rect").first.wait_for(state="attached")
         painted(self.page)
         return panel

@@ -1,7 +1,9 @@
 """Every panel of the course, live in JupyterLab: on a laptop, on a phone, and filling a projector's screen."""
 
+import jupyterlab
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
+from packaging.version import Version
 from playwright.sync_api import expect
 
 from tests.browser.lab import BOXES, LAPTOP, PATIENCE, PHONE, PROJECTOR, painted, resize
@@ -24,6 +26,10 @@ SCRUB_THROUGH = """(panel) => {
 PICTURE = """(panel) => [...panel.querySelectorAll('.dfoedu-marks > :is(path, ellipse), .dfoedu-foot, canvas')]
     .map((part) => part.toDataURL?.() ?? part.outerHTML).join()"""
 VISIBLE_HEIGHT = 590  # what JupyterLab leaves for a notebook in a window of 1280 x 720
+
+# Before JupyterLab 4.7 MathJax cannot break a line, so this formula has to be scrolled sideways.
+UNBROKEN = {"playground": ['playground, panel 0, phone: the control "MathJax" is cut off']}
+EXPECTED = UNBROKEN if Version(jupyterlab.__version__) < Version("4.7") else {}
 
 
 def check_on_a_laptop(panel):
@@ -96,4 +102,4 @@ def test_panels_scrub_answer_a_drag_and_keep_their_text_whole_at_every_size(note
     resize(notebook.page, PROJECTOR)
     visit("projector", check_on_a_projector)
     assert notebook.trouble == []
-    assert faults == [], "\n".join(faults)
+    assert faults == EXPECTED.get(name, []), "\n".join(faults)

@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.lab import drag
+from tests.browser.lab import drag, reveal
 from tests.course import read, tagged
 
 NAME = "03-nelder-mead"
@@ -75,7 +75,7 @@ def test_nothing_covers_the_lecture(lecture):
 
 def test_a_solution_unfolds_on_request(lecture):
     fold = lecture.page.locator("details", has_text="Solution").first
-    fold.evaluate("element => element.scrollIntoView({block: 'center'})")
+    reveal(fold)
     expect(fold.locator("pre")).to_be_attached()
     expect(fold.locator("pre")).to_be_hidden()
     fold.locator("summary").click()
@@ -97,10 +97,14 @@ def test_after_saving_and_reopening_there_are_still_pictures(lecture, open_noteb
     lecture.command("docmanager:save")
     lecture.close()
     reopened = open_notebook(f"{NAME}.ipynb")
-    expect(reopened.page.locator(stills)).to_have_count(lecture.count)
-    # Wait for JupyterLab to give up on the widgets, since only then is there anything to hide.
-    expect(reopened.page.get_by_text("model not found").first).to_be_attached()
-    assert "widget" not in reopened.text() and "To bring it to life" in reopened.text()
+    content = read(NAME)
+    for cell in tagged(content, "panel"):
+        shown = reopened.cell(content.cells.index(cell))
+        expect(shown.locator(stills)).to_have_count(1)
+        # Wait for JupyterLab to give up on the widget, since only then is there anything to hide.
+        expect(shown.get_by_text("model not found")).to_be_attached()
+        seen = shown.locator(".jp-OutputArea").inner_text()
+        assert "widget" not in seen and "To bring it to life" in seen
     reopened.close()
 
 
