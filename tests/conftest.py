@@ -1,4 +1,15 @@
+import gc
+
 from hypothesis import settings
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+gc.set_threshold(50_000)  # SymPy, matplotlib and the tests themselves are many objects to go through
+
+# A file stays on one worker, so the long files begin early, and the workers end together.
+LONGEST_FIRST = ("tests/browser/test_every_panel", "tests/browser/", "notebooks/", "tests/test_", "")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: next(k for k, start in enumerate(LONGEST_FIRST) if item.nodeid.startswith(start)))

@@ -21,7 +21,8 @@ LAPTOP, PHONE, PROJECTOR = (1280, 720), (390, 844), (1920, 1080)
 
 
 def find_chromium():
-    names = ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    """The headless shell is the same engine without the browser's own windows, and so is the quickest."""
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 

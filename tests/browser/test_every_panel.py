@@ -25,6 +25,9 @@ SCRUB_THROUGH = """(panel) => {
 # What the kernel decides. Tags are left out, since they step aside for a ring before the kernel has answered.
 PICTURE = """(panel) => [...panel.querySelectorAll('.dfoedu-marks > :is(path, ellipse), .dfoedu-foot, canvas')]
     .map((part) => part.toDataURL?.() ?? part.outerHTML).join()"""
+# A live panel hides its still, and nbval draws every one of them from the same cells.
+NO_STILLS = """from dfoedu.display import _still
+_still.still = lambda *_: _still.Figure((1, 1))"""
 VISIBLE_HEIGHT = 590  # what JupyterLab leaves for a notebook in a window of 1280 x 720
 
 # Before JupyterLab 4.7 MathJax cannot break a line, so this formula has to be scrolled sideways.
@@ -71,7 +74,7 @@ def load(notebook, cells):
     notebook.page.keyboard.press("Escape")  # a failure may have left a panel on the whole screen
     notebook.page.evaluate("jupyterapp.shell.expandLeft()")
     resize(notebook.page, LAPTOP)
-    fresh = [new_code_cell(source) for source in ["%reset -f", *(cell.source for cell in cells)]]
+    fresh = [new_code_cell(source) for source in ["%reset -f", NO_STILLS, *(cell.source for cell in cells)]]
     replace = """(cells) => {
         const shared = jupyterapp.shell.currentWidget.model.sharedModel, earlier = shared.cells.length;
         shared.insertCells(earlier, cells);
