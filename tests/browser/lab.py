@@ -63,6 +63,9 @@ def server(folder):
             yield address, token
         finally:
             process.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):  # a server can hang as it stops
+                process.wait(20)
+            process.kill()
             process.wait()
 
 
