@@ -40,18 +40,23 @@ export class Notebook extends EventTarget {
     this.python.restart("Stopped. Your code is as you left it.");
   }
 
-  // While Python has nothing else to do, it builds the panels that are in sight, so that their first move is quick.
+  // While Python has nothing else to do, it builds the first panel and those in sight, so that their first move is quick.
   // Not after a stop, since a panel may have been the cause of that.
   prepare() {
+    const movable = this.cells.filter(({ panels }) => panels.some(({ told }) => told.resettable)), due = new Set(movable.slice(0, 1));
+    const work = async () => {
+      const [cell] = due;
+      due.delete(cell);
+      if (cell && this.python.starts === 1 && !cell.panels[0]?.awake) await cell.wake(true);
+    };
     const watcher = new IntersectionObserver((sightings) => {
       for (const { target, isIntersecting } of sightings) {
         const cell = this.cell(Number(target.dataset.cell));
-        const wanted = () => cell.inSight && !cell.prepared && this.python.starts === 1 && !cell.panels[0]?.awake;
-        const work = () => wanted() && (cell.prepared = cell.wake(true));
-        cell.inSight = isIntersecting;
-        if (wanted()) this.python.queue({ work, idle: true });
+        if (isIntersecting) due.add(cell) && this.python.queue({ work, idle: true });
+        else if (cell !== movable[0]) due.delete(cell);
       }
     }, { rootMargin: "300px" });
-    for (const { element, panels } of this.cells) if (panels.some(({ told }) => told.resettable)) watcher.observe(element);
+    for (const { element } of movable) watcher.observe(element);
+    this.python.queue({ work, idle: true });
   }
 }
