@@ -6,3 +6,4 @@ It is plain Python, so it runs under Pyodide in a browser and natively in the te
 from dfoedu._kernel._cells import parse
 from dfoedu._kernel._controls import described
 from dfoedu._kernel._kernel import Kernel
+from dfoedu._kernel._stand_ins import stands_in_for

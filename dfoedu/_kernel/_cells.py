@@ -9,9 +9,12 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from types import CodeType
 
-_AT_HAND = {*sys.stdlib_module_names, "dfoedu", "numpy", "ipywidgets", "IPython"}
+_AT_HAND = {*sys.stdlib_module_names, "dfoedu", "numpy", "ipywidgets"}
 _TIMED = re.compile(r"^([ \t]*)%%?time\b[ \t]*", re.MULTILINE)
 _COMMAND = re.compile(r"^([ \t]*)([%!][%!a-zA-Z].*)", re.MULTILINE)
+_GENERATOR = re.compile(r"(\w+) *= *[\w.]*(?:default_rng|RandomState|Random)\(")
+_SHARED_GENERATOR = re.compile(r"\brandom\.(?!default_rng|RandomState|Random|Generator)\w+\(")
+_HIDDEN = "<random>"  # a name for the state that np.random.seed sets
 _IDLE_COMMANDS = ("%matplotlib", "%config", "%load_ext", "%autoreload")
 
 
@@ -55,9 +58,17 @@ def plan(sources: Mapping[int, str], target: int, setup: Collection[int]) -> dic
     chosen = {(cell, k): piece for (cell, k), piece in above.items() if k == 0 and cell in always}
     chosen[target, 0] = _piece(sources[target])
     imported = frozenset().union(*(_imported(sources[cell]) for cell in sources if cell < target))
+    generators = {_HIDDEN, *_GENERATOR.findall("\n".join(sources.values()))}
+
+    def draws_first(place: Place) -> bool:
+        """Whether it takes random numbers from where a chosen piece below it does."""
+        drawn = above[place].reads & generators
+        return any(drawn & piece.reads for later, piece in chosen.items() if later > place)
+
     while True:
         wanted = frozenset().union(*(piece.reads for piece in chosen.values()))
         givers = {place: piece for place, piece in above.items() if wanted & (piece.binds | (piece.alters - imported))}
+        givers |= {place: piece for place, piece in above.items() if draws_first(place)}
         if givers.keys() <= chosen.keys():
             return dict(sorted(chosen.items()))
         chosen |= givers
@@ -81,6 +92,8 @@ def _piece(source: str) -> Piece:
     except (SyntaxError, ValueError, RecursionError):  # it is run for the names it seems to define, and says why not
         return Piece(source, binds=frozenset(re.findall(r"^(?:def |class )?(\w+) *[(=:]", source, re.MULTILINE)))
     reads, binds = _names(code)
+    if _SHARED_GENERATOR.search(source):
+        reads.add(_HIDDEN)
     return Piece(source, deferred, frozenset(reads), frozenset(binds), frozenset(_altered(tree)))
 
 
@@ -130,12 +143,12 @@ def _names(code: CodeType) -> tuple[set[str], set[str]]:
 
 
 def _altered(node: ast.AST) -> Iterator[str]:
-    """The `x` of each `x[0] = 1`, `x.size = 1` and `x.append(1)` that stands outside a function."""
+    """The `x` of each `x[0] = 1`, `x.size = 1` and `x.pop()` that stands outside a function."""
     changed: ast.AST | None = None
     if isinstance(node, ast.Subscript | ast.Attribute) and not isinstance(node.ctx, ast.Load):
         changed = node
-    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call) and isinstance(node.value.func, ast.Attribute):
-        changed = node.value.func
+    elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+        changed = node.func
     while isinstance(changed, ast.Subscript | ast.Attribute):
         changed = changed.value
     if isinstance(changed, ast.Name):

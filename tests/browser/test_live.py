@@ -133,10 +133,10 @@ def test_an_exercise_is_failed_passed_stopped_and_reloaded(site, reader):
     expect(outputs).to_contain_text("Not yet. ")
     run(exercise, RIGHT)
     expect(outputs).to_contain_text("Correct.")
-    endless = f"{RIGHT}\nwhile True: pass"
+    endless = f"{RIGHT}\nwhile True: print(1)"
     run(exercise, endless)
     expect(page.locator("#live-bar").get_by_role("button", name="Stop")).to_be_visible()
-    exercise.get_by_role("button", name="Stop").click()
+    exercise.get_by_role("button", name="Stop").dblclick()
     expect(exercise).to_contain_text("Stopped.")
     page.get_by_label("fine").check()  # the panel is built again, as it was
     expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left False", "right True"))
@@ -144,6 +144,7 @@ def test_an_exercise_is_failed_passed_stopped_and_reloaded(site, reader):
     page.reload()
     wait_until(page, "ready")
     expect(exercise).to_contain_text("kept in this browser")
+    exercise.locator(".cm-content").press("Control+z")
     assert exercise.locator("pre").first.text_content() == endless
     exercise.locator(".cm-content").fill(RIGHT)
     page.keyboard.press("Shift+Enter")
@@ -190,3 +191,28 @@ def test_edited_code_is_used_below_and_can_be_put_back(site, reader):
     expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("3", "5"))
     page.locator("#panel-1").get_by_label("k", exact=True).fill("5")
     expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("3", "10"))
+
+
+def test_a_panel_outlives_a_failed_run_of_its_cell_for_the_sake_of_another(site, reader):
+    page = reader.open(f"{site}/lesson.html")
+    page.get_by_label("side").select_option("right")
+    settled(page.locator("#panel-1"))
+    cell(page, 1).locator("summary").click()
+    cell(page, 1).locator(".cm-content").fill("oops")
+    run(cell(page, 4), "show")
+    expect(cell(page, 4)).to_contain_text("A cell above failed")
+    cell(page, 1).get_by_role("button", name="Reset").click()
+    page.get_by_label("fine").check()
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left False", "right True"))
+
+
+def test_a_run_that_is_taken_back_while_python_starts_leaves_the_address_to_be_read(site, reader):
+    held, page = [], reader.context.new_page()
+    reader.context.route("**/*.wasm", lambda route: held.append(route))
+    page.goto(f"{site}/lesson.html#panel-1?side=right")
+    while not held:
+        page.wait_for_timeout(20)
+    run(cell(page, 4))
+    cell(page, 4).get_by_role("button", name="Stop").click()
+    held[0].continue_()
+    expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left", "right"))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_notebook
 
@@ -163,6 +163,12 @@ def test_a_figure_is_shown_once_where_matplotlib_can_be_had(site, page):
     assert base64.b64decode(figure["content"]).startswith(b"\x89PNG")
 
 
+def test_an_image_is_shown_and_what_ipython_alone_can_show_is_named(scratch):
+    scratch.run(SCRATCH, "from IPython.display import Audio, Image\ndisplay(Image(b'abc'), Audio('a.wav'))")
+    image, audio = (output["content"] for output in scratch.outputs(SCRATCH))
+    assert "base64,YWJj" in image and "Audio needs Jupyter" in audio
+
+
 def test_a_flood_of_print_is_cut_short(scratch):
     scratch.run(SCRATCH, "for k in range(100_000): print(k)")
     assert len(scratch.text(SCRATCH)) < 21_000 and scratch.text(SCRATCH).endswith("(the rest is not shown)\n")
@@ -176,12 +182,19 @@ def test_a_cell_reads_the_readers_file_and_offers_one_that_it_writes(scratch):
 
 NAMES = st.sampled_from("abc")
 FORMS = ["{0} = [{1}[0] + 1]", "{0}[0] += {1}[0]", "{0}.insert(0, 7)", "def f():\n    return {0}[0]", "{0} = [f()]"]
+FORMS += ["{0} = [{1}.pop(), {1}.append(5)]"]
+DRAWS = ["{} = [rng.random()]", "{} = [draw(rng)]", "{} = [random.random()]"]
 STATEMENTS = st.builds(str.format, st.sampled_from(FORMS), NAMES, NAMES)
 
 
-@given(st.lists(STATEMENTS, max_size=8), NAMES)
+@given(st.lists(STATEMENTS, max_size=8) | st.lists(st.builds(str.format, st.sampled_from(DRAWS), NAMES)), NAMES)
+@example(["b = [a.pop(), a.append(5)]"], "a")
+@example(["a = [draw(rng)]", "b = [draw(rng)]"], "b")
+@example(["a = [random.random()]", "b = [random.random()]"], "b")
 def test_the_cells_that_are_chosen_give_what_all_the_cells_give(statements, name):
-    sources = dict(enumerate(["a = [1]", "b = [2]", "c = [3]", "f = int", *statements, f"print({name}, f())"]))
+    first = ["import random", "random.seed(1)", "rng = random.Random(0)", "draw = lambda source: source.random()"]
+    first += ["a = [1]", "b = [2]", "c = [3]", "f = int"]
+    sources = dict(enumerate([*first, *statements, f"print({name}, f())"]))
 
     def printed(texts):
         with contextlib.redirect_stdout(io.StringIO()) as out:

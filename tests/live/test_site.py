@@ -89,6 +89,7 @@ def test_the_files_that_the_code_names_are_published_and_no_others(folder, sourc
         ("open('.env')", "names .env, which is hidden"),
         ("open('../outside.txt')", "outside.txt, which is hidden or outside"),
         ("!pip install x", "needs IPython for !pip install x"),
+        ("from IPython.display import Image, Audio", "uses IPython.display.Audio, which"),
         ("await sleep(1)", "code cell 1 is not plain Python"),
     ],
 )

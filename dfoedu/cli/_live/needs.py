@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dfoedu._kernel import parse
+from dfoedu._kernel import parse, stands_in_for
 from dfoedu.cli._live.libraries import under
 
 
@@ -35,7 +35,10 @@ def needs_of(notebook: Any, folder: Path) -> Needs:
     while trees:
         tree = trees.pop()
         texts.update(_texts(tree))
-        for module in set(_imports(tree)):
+        names = sorted(set(_imports(tree)))
+        lacking = [name for name in names if name.partition(".")[0] == "IPython" and not stands_in_for(name)]
+        needs.losses += [f"its code uses {name}, which does nothing or fails in the page" for name in lacking]
+        for module in sorted({name.partition(".")[0] for name in names}):
             own = [place for place in (folder / f"{module}.py", folder / module) if _is_module(place)]
             files = {name: file for place in own[:1] for name, file in under(place) if name not in needs.files}
             needs.modules |= set() if own else {module}
@@ -54,9 +57,9 @@ def _is_module(place: Path) -> bool:
 def _imports(tree: ast.AST) -> Iterator[str]:
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def _texts(tree: ast.AST) -> Iterator[str]:

@@ -41,7 +41,7 @@ export class Answers {
 
   restore(cell, entry) {
     this.loading = true;
-    cell.setText(entry?.source ?? cell.original);
+    cell.setText(entry?.source ?? cell.original, Boolean(entry));
     this.loading = false;
     cell.element.querySelector(".input").closest("details")?.setAttribute("open", "");
     cell.remark = entry && entry.source !== cell.shown ? "This is your own version, kept in this browser. Run it to see its result." : "";

@@ -1,6 +1,6 @@
 // One code cell: its editor, its buttons, and its outputs.
 import { editorIn } from "./code.js";
-import { append, asOnATerminal, printed } from "./outputs.js";
+import { append, streamInto } from "./outputs.js";
 import { button, data, html } from "./page.js";
 import { Panel } from "./panel.js";
 
@@ -23,11 +23,11 @@ export class Cell extends EventTarget {
 
   addButtons() {
     this.runner = button("Run", "Run this cell (Shift+Enter)", () => this.run(), "live-run");
-    this.stopper = button("Stop", "End the run", () => this.notebook.stop(), "live-stop");
+    this.stopper = button("Stop", "End the run", () => this.python.withdraw(this.job) || this.notebook.stop(), "live-stop");
     this.resetter = button("", "", () => this.reset(), "live-reset");
     this.message = html("span", { role: "status" });
     this.editor = html("div", { class: "live-editor" });
-    this.listing.after(this.editor, html("div", { class: "live-tools" }, this.runner, this.stopper, this.resetter, this.message));
+    this.listing.after(this.editor, html("div", { class: "live-tools" }, this.runner, this.stopper, this.message, this.resetter));
     this.refresh();
   }
 
@@ -38,9 +38,9 @@ export class Cell extends EventTarget {
     this.element.classList.add("live-editable");
   }
 
-  setText(text) {
+  setText(text, afresh = false) {
     this.openEditor();
-    this.write(text);
+    this.write(text, afresh);
   }
 
   edited(text) {
@@ -96,20 +96,21 @@ export class Cell extends EventTarget {
       }
     };
     set("Waiting for Python…");
-    this.python.queue({ work, dropped: () => set("") });
+    this.python.queue((this.job = { work, dropped: () => set("") }));
   }
 
   // News of a run, which may have been made only for the sake of a panel or of a cell below.
   hear(news) {
     if (news.outputs) return this.ran(news);
+    if (news.began) for (const panel of this.panels) panel.start = null; // the kernel has let go of them
     if (!this.asked) return;
-    if (news.began) return void (this.stream = null);
-    if (!this.stream) {
+    if (news.began) return void (this.print = null);
+    if (!this.print) {
       this.box.style.minHeight = `${this.box.offsetHeight}px`;
       this.replace([]);
-      this.stream = this.box.appendChild(printed("")).firstChild;
+      this.print = streamInto(this.box);
     }
-    this.stream.textContent = asOnATerminal(this.stream.textContent + news.printed);
+    this.print(news.printed);
   }
 
   ran({ source, outputs }) {

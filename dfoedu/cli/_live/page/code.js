@@ -8,7 +8,7 @@ function plainEditorIn(parent, text, { label, edited }) {
   return (insert) => edited((area.value = insert));
 }
 
-// Returns the function that replaces the text.
+// Returns the function that replaces the text. If that is done `afresh`, Ctrl+Z cannot take it away.
 export function editorIn(parent, text, { label, edited, run }) {
   if (!window.CodeMirror) return plainEditorIn(parent, text, { label, edited });
   const { EditorView, EditorState, keymap, ...parts } = CodeMirror;
@@ -21,6 +21,10 @@ export function editorIn(parent, text, { label, edited, run }) {
     EditorView.contentAttributes.of({ "aria-label": label, "aria-description": help, tabindex: 0 }),
     EditorView.updateListener.of(({ docChanged, state }) => docChanged && edited(state.doc.toString())),
   ];
-  const view = new EditorView({ parent, state: EditorState.create({ doc: text, extensions }) });
-  return (insert) => view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } });
+  const stateOf = (doc) => EditorState.create({ doc, extensions }), view = new EditorView({ parent, state: stateOf(text) });
+  return (insert, afresh) => {
+    if (!afresh) return view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } });
+    view.setState(stateOf(insert));
+    edited(view.state.doc.toString());
+  };
 }

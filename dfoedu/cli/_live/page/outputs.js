@@ -1,13 +1,27 @@
 // What a cell has shown, as elements. Only what the cell itself offers as HTML is taken as markup.
 import { button, download, html, mount, typeset } from "./page.js";
 
-const listing = (kind, text) => html("div", { class: `output ${kind}` }, html("pre", { tabindex: 0 }, text));
+const listing = (kind, text) => html("div", { class: `output live-listing ${kind}` }, html("pre", { tabindex: 0 }, text));
 const bytesOf = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
 
 // A progress bar returns to the start of its line, and writes over it.
-export const asOnATerminal = (text) => text.split("\n").map((line) => line.replace(/^.*\r(?=.)/s, "")).join("\n");
+const asOnATerminal = (text) => text.split("\n").map((line) => line.replace(/^.*\r(?=.)/s, "")).join("\n");
 
-export const printed = (text) => listing("stream", asOnATerminal(text));
+const printed = (text) => listing("stream", asOnATerminal(text));
+
+// Returns the function that adds text while a cell runs. It is drawn once a frame, or a loop that prints would freeze the page.
+export function streamInto(box) {
+  const { firstChild: lines } = box.appendChild(printed(""));
+  let text = "", due;
+  return (more) => {
+    text += more;
+    due ||= requestAnimationFrame(() => {
+      due = null;
+      lines.textContent = asOnATerminal(text);
+      lines.scrollTop = lines.scrollHeight;
+    });
+  };
+}
 
 function rich({ form, content, text }) {
   const element = html("div", { class: "output" });

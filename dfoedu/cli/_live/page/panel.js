@@ -76,7 +76,7 @@ export class Panel extends EventTarget {
     if (this.queued) return;
     this.queued = true;
     this.embedded.model.update({ working: true });
-    this.python.queue({ work: () => this.work(), dropped: () => this.giveUp() });
+    this.python.queue({ work: () => this.work(), dropped: (why) => this.giveUp(why) });
   }
 
   async work() {
@@ -100,7 +100,8 @@ export class Panel extends EventTarget {
     }
   }
 
-  giveUp() {
+  giveUp(why) {
+    this.say(why);
     const moves = [...this.moves.values()];
     this.moves.clear();
     this.queued = false;

@@ -54,7 +54,7 @@ export class Python extends EventTarget {
     if (this.worker) this.worker.onmessage = this.worker.onerror = null;
     this.worker?.terminate();
     this.asked?.reject(new Stopped(why));
-    for (const job of this.jobs.splice(0)) job.dropped?.();
+    for (const job of this.jobs.splice(0)) job.dropped?.(why);
   }
 
   fail(reason) {
@@ -74,6 +74,14 @@ export class Python extends EventTarget {
     this.jobs.splice(job.idle || firstIdle < 0 ? this.jobs.length : firstIdle, 0, job);
     this.set({});
     this.next();
+  }
+
+  // Take back a job, if it is still waiting.
+  withdraw(job) {
+    const waiting = this.jobs.includes(job);
+    this.jobs = this.jobs.filter((other) => other !== job);
+    if (waiting) job.dropped();
+    return waiting;
   }
 
   async next() {
