@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dfoedu.cli._book import manual
 from dfoedu.cli._book.body import body_of
-from dfoedu.cli._book.book import Book
+from dfoedu.cli._book.book import Book, Extra
 from dfoedu.cli._book.pages import Page
 from dfoedu.cli._execute import NotebookError, execute
 from dfoedu.cli._live import LiveSite, UnusableRuntime
@@ -51,9 +51,9 @@ def export(source: Path, folder: Path, live: bool = False, runtime: Path | None 
 
 
 def _pages(book: Book, python: LiveSite | None) -> dict[str, str]:
-    def extra(page: Page | None, front: bool = False) -> str:
+    def extra(page: Page | None, front: bool = False) -> Extra:
         runs = page and any(cell.cell_type == "code" for cell in page.notebook.cells)
-        return python.markup(page.readable, page.notebook, front) if python and page and runs else ""
+        return Extra(*python.markup(page.readable, page.notebook, front)) if python and page and runs else Extra()
 
     pages = {book.front_name: book.front_page(extra(book.cover.page if book.cover else None, front=True))}
     return pages | {page.name: book.page(page, extra(page)) for page in book.chapters + book.appendices}

@@ -16,7 +16,8 @@ COMPILED = ["scipy", "matplotlib"]  # a page gets these from Pyodide, and here t
 
 
 def live_data(markup):
-    return json.loads(re.search(r'id="live-data">(.*?)</script>', markup)[1])
+    found = dict(re.findall(r'id="live-(data|python)">(.*?)</script>', "".join(markup)))
+    return json.loads(found["data"]) | {"python": json.loads(found["python"])}
 
 
 class Site:

@@ -49,7 +49,7 @@ def test_a_runtime_gives_only_what_is_needed_under_a_lock_file_that_is_true(tmp_
     assert live.add("mine", notebook) == [
         "the cells that use matplotlib will not run in the page, since the runtime lacks matplotlib"
     ]
-    files, markup = live.files(), live.markup("mine", notebook)
+    files, markup = live.files(), "".join(live.markup("mine", notebook))
     data = live_data(markup)
     packages = json.loads(files["live/pyodide/" + data["python"]["lock"]])["packages"]
     assert set(packages) == {"numpy", "scipy", "openblas"} and "pandas" not in " ".join(files)

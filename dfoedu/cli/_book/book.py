@@ -26,8 +26,15 @@ class Cover(NamedTuple):
     cell: Any
 
 
+class Extra(NamedTuple):
+    """Markup for the head of a page, and for the end of its body."""
+
+    head: str = ""
+    end: str = ""
+
+
 class Book:
-    """`files` holds all but the pages, by address. The `extra` of a page is markup for the end of its body."""
+    """`files` holds all but the pages, by address."""
 
     def __init__(self, chapters: list[Page], appendices: list[Page]) -> None:
         self.chapters, self.appendices = chapters, appendices
@@ -40,12 +47,12 @@ class Book:
         for chapter in chapters:
             self.files |= chapter.body.stills
 
-    def page(self, page: Page, extra: str = "") -> str:
+    def page(self, page: Page, extra: Extra) -> str:
         order = [None, *self.chapters, None] if page in self.chapters else [None, page, None]
         place = order.index(page)
         return self._render("chapter", page=page, before=order[place - 1], after=order[place + 1], extra=extra)
 
-    def front_page(self, extra: str = "") -> str:
+    def front_page(self, extra: Extra) -> str:
         lines = lines_of([stop.needs for stop in self._stops])
         return self._render("front", page=None, lines=lines, extra=extra)
 

@@ -84,10 +84,11 @@ class LiveSite:
     def _archive_of(self, name: str) -> str:
         return f"files-{fingerprint(name.encode())}.zip"
 
-    def markup(self, name: str, notebook: Any, front: bool = False) -> str:
-        """For the end of the page that shows this notebook, or of the `front` page, which shows one of its panels."""
+    def markup(self, name: str, notebook: Any, front: bool = False) -> tuple[str, str]:
+        """For the head and the end of this notebook's page, or of the `front` page, which shows one of its panels."""
         address = self._addresses
         python = {
+            "worker": address["worker.js"],
             "runtime": "pyodide/" if self._runtime else CDN,
             "lock": OUR_LOCK if self._runtime else LOCK,
             "core": address["dfoedu.zip"],
@@ -100,14 +101,17 @@ class LiveSite:
             "front": front,
             "notebook": _without_outputs(notebook),
             "panels": _panels(notebook),
-            "worker": address["worker.js"],
-            "python": python,
         }
-        text = json.dumps(data).replace("<", "\\u003c")  # so no text can end the element that holds it
+        head = f"{_json('live-python', python)}<script>{classic_script(_PAGE, 'early.js')}</script>"
         scripts = "".join(f'<script defer src="live/{address[name]}"></script>' for name in ("live.js", "editor.js"))
         scripts += f"<script>{(_PAGE / 'unstarted.js').read_text('utf-8')}</script>"
         style = f'<link rel="stylesheet" href="live/{address["live.css"]}">'
-        return f'{style}<script type="application/json" id="live-data">{text}</script>{scripts}'
+        return head, style + _json("live-data", data) + scripts
+
+
+def _json(name: str, data: Any) -> str:
+    text = json.dumps(data).replace("<", "\\u003c")  # so no text can end the element that holds it
+    return f'<script type="application/json" id="{name}">{text}</script>'
 
 
 def _core() -> dict[str, Path]:

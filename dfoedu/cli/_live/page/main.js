@@ -1,13 +1,11 @@
-// A live page. Python starts first, since it takes longest.
+// A live page, put together around the Python that early.js has started.
 import { Address } from "./address.js";
 import { Answers } from "./answers.js";
 import { filePicker, showState } from "./bar.js";
 import { Notebook } from "./notebook.js";
-import { button, data, html, note } from "./page.js";
-import { Python } from "./python.js";
+import { button, html, note } from "./page.js";
 
-const python = new Python(`live/${data.worker}`, data.python);
-python.start();
+const { python } = window.dfoedu;
 
 function offerTools(answers) {
   if (!answers.cells.length) return;
@@ -18,13 +16,24 @@ function offerTools(answers) {
   last?.element.append(html("p", { class: "live-take" }, download("Save this chapter with your answers")));
 }
 
+// Those in sight at once, and the others one by one when Python is up, so that they do not slow its start.
+function openEditors(notebook) {
+  const waiting = [...notebook.cells], cellOf = ({ dataset }) => notebook.cell(Number(dataset.cell));
+  const watcher = new IntersectionObserver((sightings) => {
+    for (const { target, isIntersecting } of sightings) if (isIntersecting && python.state !== "failed") cellOf(target).openEditor();
+  }, { rootMargin: "600px" });
+  for (const { element } of waiting) watcher.observe(element);
+  const timer = setInterval(() => {
+    if (python.state === "ready") waiting.shift()?.openEditor();
+    if (!waiting.length || python.state === "failed") clearInterval(timer);
+  }, 40);
+}
+
 document.addEventListener("DOMContentLoaded", () => {
   const notebook = new Notebook(python);
   showState(notebook);
   offerTools(new Answers(notebook));
   new Address(notebook);
   notebook.prepare();
-  const openEditors = () => python.state === "failed" || notebook.cells.forEach((cell) => cell.openEditor());
-  python.addEventListener("change", openEditors);
-  openEditors();
+  openEditors(notebook);
 });

@@ -39,8 +39,9 @@ const unpack = (bytes, extractDir) => pyodide.unpackArchive(bytes, "zip", { extr
 const ALWAYS_EXPECTED = { scipy: { imports: ["scipy"] }, matplotlib: { imports: ["matplotlib"] } };
 const everyLibrary = () => Object.entries({ ...ALWAYS_EXPECTED, ...pyodide.lockfile.packages, ...site.libraries });
 
-// Python compiles each module of its zipped library twice, which slows the start.
-const COMPILE_ONCE = `import functools, zipimport
+// For a quicker start: Python would compile each module of its zipped library twice, and look for garbage in vain.
+const HASTEN = `import functools, gc, zipimport
+gc.disable()
 if hasattr(zipimport, "_compile_source"):
     zipimport._compile_source = functools.lru_cache(1)(zipimport._compile_source)`;
 
@@ -52,7 +53,7 @@ async function start() {
   } catch {
     throw new Error(`pyodide.js could not be fetched from ${new URL(indexURL).host}`);
   }
-  const fsInit = (FS, { sitePackages }) => FS.writeFile(`${sitePackages}/sitecustomize.py`, COMPILE_ONCE);
+  const fsInit = (FS, { sitePackages }) => FS.writeFile(`${sitePackages}/sitecustomize.py`, HASTEN);
   pyodide = await loadPyodide({ indexURL, lockFileURL: indexURL + site.lock, packages: ["numpy"], fsInit, stdout() {} });
   if (!("numpy" in pyodide.loadedPackages)) throw new Error("NumPy could not be loaded into Pyodide");
   const [core, files] = await archives;
@@ -64,6 +65,7 @@ async function start() {
   pyodide.runPython(`import sys; sys.path.append("${LIBRARIES}")`);
   const fetchable = everyLibrary().flatMap(([name, { imports }]) => (name in pyodide.loadedPackages ? [] : imports));
   kernel = pyodide.pyimport("dfoedu._kernel").Kernel((news) => tell({ news }), pyodide.toPy(fetchable));
+  pyodide.runPython("import gc; gc.freeze(); gc.enable()");
   tell({ ready: true });
 }
 

@@ -1,0 +1,6 @@
+// It stands in the head of the page, so that Python starts while the rest is being read and drawn.
+import { Python } from "./python.js";
+
+const { worker, ...site } = JSON.parse(document.getElementById("live-python").textContent);
+window.dfoedu = { ...window.dfoedu, python: new Python(`live/${worker}`, site) };
+window.dfoedu.python.start();
