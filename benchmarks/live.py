@@ -1,7 +1,8 @@
 """A live export beside JupyterLab, from a local server: DFOEDU_PYODIDE=FOLDER python -m benchmarks.live
 
 It times a first visit, with an empty cache, up to the answer of the first slider, and counts that visit's bytes as gzip
-would send them. Then it moves the first slider of each chapter in both places, a notch at a time.
+would send them, beside a bare page that starts Pyodide and imports NumPy. Then it moves the first slider of every third
+chapter in the page and in JupyterLab, a notch at a time.
 """
 
 import gzip
@@ -11,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
+import numpy as np
 from nbformat.v4 import new_notebook
 
 from benchmarks.player import latency, panel_cells
@@ -19,8 +21,13 @@ from tests.browser import lab
 from tests.browser.live import NO_PYODIDE, PYODIDE, Handler, serving, wait_until
 from tests.course import CHAPTERS, read, tagged
 
-VISITED = ["index", "00-start-here", "03-nelder-mead", "10-trust-region-methods"]
-WITH_SLIDERS = [name for name in CHAPTERS if name[:2] not in ("08", "16")]  # 8 has none, and 16's need SciPy
+VISITED = ["bare", "index", "00-start-here", "03-nelder-mead", "10-trust-region-methods"]
+BARE = """<script src="live/pyodide/pyodide.js"></script><script type="module">
+const indexURL = `${location.origin}/live/pyodide/`;
+const python = await loadPyodide({indexURL, lockFileURL: `${indexURL}used-pyodide-lock.json`, packages: ["numpy"]});
+python.runPython("import numpy");
+window.answered = performance.now();
+</script>"""
 REDRAWN = ".dfoedu-longest, .dfoedu-title"
 FIRST_SLIDER = """
 new MutationObserver(() => {
@@ -78,13 +85,13 @@ def main(folder):
     site = folder / "site"
     assert cli.main(["export", str(site), "--live", "--runtime", str(PYODIDE)]) == 0
     with lab.chromium() as browser:
-        visits = []
-        for name in VISITED:
-            five = [first_visit(browser, site, name) for _ in range(5)]
-            visits.append([name, *map(statistics.median, zip(*five))])
-        print(Table(["first visit", "seconds", "MB"], visits, digits=3), end="\n\n")
+        (site / "bare.html").write_text(BARE)
+        rounds = [[first_visit(browser, site, name) for name in VISITED] for _ in range(5)]
+        medians = np.median(rounds, axis=0)
+        visits = [[name, seconds, seconds / medians[0, 0], size] for name, (seconds, size) in zip(VISITED, medians)]
+        print(Table(["first visit", "seconds", "over bare Pyodide", "MB"], visits, digits=3), end="\n\n")
         with serving(site) as address, lab.server(folder) as jupyter:
-            rows = [sliders(browser, address, jupyter, folder, name) for name in WITH_SLIDERS]
+            rows = [sliders(browser, address, jupyter, folder, name) for name in CHAPTERS[::3]]
     print(Table(["first slider", "page, ms", "JupyterLab, ms", "ratio"], rows, digits=2))
     print(f"\nThe median ratio is {statistics.median(row[3] for row in rows):.2f}.")
 

@@ -28,5 +28,10 @@ function playCover(cover) {
 
 export function enlivenFront() {
   lightNeeds(document.querySelector(".map"));
-  document.querySelectorAll(".cover").forEach(playCover);
+  const play = () => document.querySelectorAll(".cover").forEach(playCover), { python } = window.dfoedu;
+  if (python?.state !== "starting") return play();
+  new Promise((done) => { // playing would slow the start of a live page's Python, so it waits a little for that
+    python.addEventListener("change", () => python.state === "starting" || done());
+    setTimeout(done, 5000);
+  }).then(play);
 }
