@@ -51,4 +51,4 @@ def test_every_panel_is_built_and_every_exercise_checked(site, name):
                 source = answer and answered(untouched, answer)
                 assert page.run(cell, source) == {"error": "", "trouble": "", "panels": {}}
                 assert page.text(cell).startswith(verdict), f"{untouched}\n{page.text(cell)}"
-        assert set(page.wanted) == ({"scipy"} if name == "16-benchmarking" else set())
+        assert set(page.wanted) == ({"scipy", "tqdm"} if name == "16-benchmarking" else set())  # for its studies
