@@ -7,6 +7,8 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
+from dfoedu.display import WIDGET_VIEW
+
 
 class NotebookError(Exception):
     """A notebook could not be read, or did not run to its end."""
@@ -25,3 +27,18 @@ def execute(path: Path) -> Any:
         raise NotebookError(f"code cell {cell} raised {error.ename}: {error.evalue}") from None
     except (OSError, ValueError, nbformat.ValidationError, CellTimeoutError, DeadKernelError) as error:
         raise NotebookError(str(error)) from None
+
+
+def panel_in(output: Any, metadata: Any) -> tuple[list[Any], Any] | None:
+    """The saved states of the controls and the player, if this output of an executed notebook shows a panel."""
+    saved = metadata.get("widgets", {}).get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
+
+    def widget(reference: str) -> Any:
+        return saved.get(reference.removeprefix("IPY_MODEL_"), {}).get("state", {})
+
+    view = output.get("data", {}).get(WIDGET_VIEW)
+    shown = widget(view["model_id"]) if view else {}
+    if "dfoedu-panel" not in shown.get("_dom_classes", ()):
+        return None
+    *bars, player = map(widget, shown["children"])
+    return [widget(child) for bar in bars for child in bar["children"]], player

@@ -35,7 +35,7 @@ def body_of(notebook: Any, folder: Path, elsewhere: Collection[str] = ()) -> Bod
     shown.cells = copy.deepcopy(notebook.cells)
     for index, cell in enumerate(shown.cells):
         cell.metadata["index"] = index
-    stills, losses = replace_outputs(shown.cells, notebook.metadata.get("widgets", {}))
+    stills, losses = replace_outputs(shown.cells, notebook.metadata)
     losses += _prepare_texts(shown.cells)
     tree = BeautifulSoup(_exporter().from_notebook_node(shown)[0], "html.parser")
     _anchor_headings(tree)

@@ -8,6 +8,7 @@ from typing import Any
 
 import nbformat
 
+from dfoedu.cli._execute import panel_in
 from dfoedu.display import WIDGET_VIEW, embed
 
 NO_KERNEL = "This panel’s sliders, menus and draggable points need a running kernel, so they are left out here."
@@ -16,29 +17,23 @@ _SHOWN = {"text/html", "text/markdown", "text/latex", "image/svg+xml", "image/pn
 _SCRIPT = "application/javascript"
 
 
-def replace_outputs(cells: list[Any], widgets: Any) -> tuple[dict[str, bytes], list[str]]:
+def replace_outputs(cells: list[Any], metadata: Any) -> tuple[dict[str, bytes], list[str]]:
     """A panel gives way to a player that holds the frames which its widget was sent. Returns stills and losses."""
-    state = widgets.get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
-
-    def widget(reference: str) -> Any:
-        return state.get(reference.removeprefix("IPY_MODEL_"), {}).get("state", {})
-
     stills, losses = {}, []
     for number, cell in enumerate((cell for cell in cells if cell.cell_type == "code"), 1):
         outputs, cell.outputs = list(cell.outputs), []
         while outputs:
             output = outputs.pop(0)
             data = output.get("data", {})
-            view = data.get(WIDGET_VIEW)
-            if view and "dfoedu-panel" in widget(view["model_id"]).get("_dom_classes", ()):
-                player, address = widget(widget(view["model_id"])["children"][-1]), None
+            if panel := panel_in(output, metadata):
+                (_, player), address = panel, None
                 if len(outputs) > 1 and _is_still(*outputs[:2]):  # a bare `panel.widget` has none
                     picture = base64.b64decode(outputs[0].data["image/png"])
                     address = f"static/stills/{hashlib.sha256(picture).hexdigest()[:12]}.png"
                     stills[address] = picture
                     del outputs[:2]
                 output = _shown(_panel(player, address))
-            elif view:
+            elif data.get(WIDGET_VIEW):
                 output = _shown(f'<p class="note">{NO_WIDGET}</p>')
                 losses.append(f"code cell {number} shows a widget that is no panel, which is left out")
             elif data and not _SHOWN & set(data):

@@ -23,7 +23,6 @@ _UNUSED = {"__pycache__", "tests", "benchmarks"}
 class Library:
     """An installed distribution. `files` has their paths by their names in an archive, if all of it is pure Python."""
 
-    name: str
     modules: tuple[str, ...]
     needs: tuple[str, ...]
     files: Mapping[str, Path] | None
@@ -44,7 +43,7 @@ def library(name: str) -> Library:
     try:
         distribution = importlib.metadata.distribution(name)
     except importlib.metadata.PackageNotFoundError:
-        return Library(name, (), (), None)
+        return Library((), (), None)
     modules = tuple(module for module in _distributions() if module.isidentifier() and provider(module) == name)
     required = map(Requirement, distribution.requires or ())
     needs = {
@@ -52,11 +51,11 @@ def library(name: str) -> Library:
     }
     listed = distribution.files or []
     if any(file.suffix in _COMPILED for file in listed):
-        return Library(name, modules, (), None)
+        return Library(modules, (), None)
     files = {file.as_posix(): Path(file.locate()) for file in listed if file.parts[0].endswith(".dist-info")}
     for module in modules:
         files |= files_of(module)
-    return Library(name, modules, tuple(sorted(needs - STOOD_IN_FOR)), files)
+    return Library(modules, tuple(sorted(needs - STOOD_IN_FOR)), files)
 
 
 def files_of(module: str) -> dict[str, Path]:

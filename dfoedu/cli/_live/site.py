@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from dfoedu._kernel import described
+from dfoedu.cli._execute import panel_in
 from dfoedu.cli._live.libraries import STOOD_IN_FOR, archive, files_of, fingerprint, library, provider
 from dfoedu.cli._live.needs import needs_of
 from dfoedu.cli._live.runtime import CDN, LOCK, OUR_LOCK, Runtime
-from dfoedu.display import WIDGET_VIEW, classic_script
+from dfoedu.display import classic_script
 
 AT_THE_START = ("ipywidgets", "traitlets", "comm")
 ON_DEMAND = ("sympy", "pygments", "tqdm", "scipy", "matplotlib")  # what dfoedu itself may import
@@ -132,18 +133,12 @@ def _without_outputs(notebook: Any) -> Any:
 
 def _panels(notebook: Any) -> dict[int, list[dict[str, Any]]]:
     """By cell, each panel's controls and points as the export found them, to be shown while Python starts."""
-    saved = notebook.metadata.get("widgets", {}).get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
-
-    def widget(reference: str) -> Any:
-        return saved.get(reference.removeprefix("IPY_MODEL_"), {}).get("state", {})
-
     found: dict[int, list[dict[str, Any]]] = {}
     for index, cell in enumerate(notebook.cells):
         for output in cell.get("outputs", ()):
-            shown = widget(output.get("data", {}).get(WIDGET_VIEW, {}).get("model_id", ""))
-            if "dfoedu-panel" in shown.get("_dom_classes", ()):
-                bar, player = map(widget, shown["children"])
-                controls = [described(widget(child)) for child in bar["children"]]
+            if panel := panel_in(output, notebook.metadata):
+                widgets, player = panel
+                controls = [described(widget) for widget in widgets]
                 state = {"controls": controls, "handles": player["handles"], "resettable": player["resettable"]}
                 found.setdefault(index, []).append(state)
     return found
