@@ -89,6 +89,20 @@ def reveal(element):
     }""")
 
 
+def seen(element):
+    """The text that a reader sees in a part of a notebook.
+
+    A cell that is out of sight has none, and one that was scrolled to can be pushed away as those above it are drawn.
+    """
+    read = "(element) => element.checkVisibility({contentVisibilityAuto: true}) ? element.innerText : null"
+    for _ in range(100):
+        if (text := element.evaluate(read)) is not None:
+            return text
+        reveal(element)
+        painted(element.page)
+    raise AssertionError(f"{element} does not come into sight")
+
+
 def centre(element):
     box = element.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -153,7 +167,7 @@ class Notebook:
 
     def text(self):
         """What the reader can see of the outputs."""
-        return "\n".join(self.page.locator(".jp-OutputArea").all_inner_texts())
+        return "\n".join(map(seen, self.page.locator(".jp-OutputArea:not(:empty)").all()))
 
     def cell(self, index):
         """Scroll a cell into sight, and give it."""

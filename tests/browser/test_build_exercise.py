@@ -2,6 +2,8 @@
 
 from nbformat.v4 import new_code_cell, new_notebook
 
+from tests.browser.lab import seen
+
 SET_UP = """
 import numpy as np
 from dfoedu import check
@@ -27,7 +29,7 @@ def test_the_player_opens_where_the_runs_part(open_notebook):
     lab.run_all(players=2)
     wrong, right = lab.panel(0), lab.panel(1)
     assert [player.get_attribute("data-step") for player in lab.players.all()] == ["5", "0"]
-    assert "The runs part here" in wrong.inner_text() and "right run" not in right.inner_text()
-    assert lab.page.get_by_text("the runs part at step 5: yours yields [0, 0]").is_visible()
+    assert "The runs part here" in seen(wrong) and "right run" not in seen(right)
+    assert "the runs part at step 5: yours yields [0, 0]" in lab.text()
     assert lab.trouble == []
     lab.close()

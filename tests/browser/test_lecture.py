@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.lab import drag, reveal
+from tests.browser.lab import drag, reveal, seen
 from tests.course import read, tagged
 
 NAME = "03-nelder-mead"
@@ -103,8 +103,8 @@ def test_after_saving_and_reopening_there_are_still_pictures(lecture, open_noteb
         expect(shown.locator(stills)).to_have_count(1)
         # Wait for JupyterLab to give up on the widget, since only then is there anything to hide.
         expect(shown.get_by_text("model not found")).to_be_attached()
-        seen = shown.locator(".jp-OutputArea").inner_text()
-        assert "widget" not in seen and "To bring it to life" in seen
+        text = seen(shown.locator(".jp-OutputArea"))
+        assert "widget" not in text and "To bring it to life" in text
     reopened.close()
 
 

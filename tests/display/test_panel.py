@@ -1,5 +1,4 @@
 import json
-import time
 
 import ipywidgets
 import numpy as np
@@ -82,11 +81,17 @@ def field_of(f):
     return stage["views"][0]["marks"][0]
 
 
-def test_a_field_goes_as_a_formula_if_it_can_and_a_slow_function_is_called_once():
+def test_a_field_goes_as_a_formula_if_it_can_and_a_slow_function_is_called_once(clock):
     calls = []
+
+    def slow(x):
+        calls.append(x)
+        clock.now += 0.11
+        return 0
+
     assert "program" in field_of(problems.get("rosenbrock").noisy(1))
     assert field_of(lambda x: max(x))["tiles"]
-    assert field_of(lambda x: calls.append(time.sleep(0.11)) or 0)["tiles"] == []
+    assert field_of(slow)["tiles"] == []
     assert len(calls) == 1
 
 
