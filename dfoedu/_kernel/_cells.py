@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from types import CodeType
 
-_AT_HAND = {*sys.stdlib_module_names, "dfoedu", "numpy", "ipywidgets"}
+_AT_HAND = {*sys.stdlib_module_names, "numpy", "ipywidgets"}  # the others may take a while to import
 _TIMED = re.compile(r"^([ \t]*)%%?time\b[ \t]*", re.MULTILINE)
 _COMMAND = re.compile(r"^([ \t]*)([%!][%!a-zA-Z].*)", re.MULTILINE)
 _GENERATOR = re.compile(r"(\w+) *= *[\w.]*(?:default_rng|RandomState|Random)\(")
@@ -20,7 +20,7 @@ _IDLE_COMMANDS = ("%matplotlib", "%config", "%load_ext", "%autoreload")
 
 @dataclass(frozen=True)
 class Piece:
-    """A cell, or one import of a library that was taken out of it, to wait until some cell uses the name.
+    """A cell, or one import that was taken out of it, to wait until some cell uses the name.
 
     `reads` are the names that it takes from the cells above, `binds` those that it gives a value, and `alters` those
     whose value it may change in place.
@@ -86,6 +86,7 @@ def _piece(source: str) -> Piece:
     try:
         tree, _ = parse(source)
         used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        used |= {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef)}
         parts = [part for statement in tree.body for part in _one_by_one(statement)]
         deferred = tuple(ast.unparse(part) for part in parts if _can_wait(part, used))
         code = compile(without(tree, deferred), "<cell>", "exec")
@@ -98,9 +99,12 @@ def _piece(source: str) -> Piece:
 
 
 def _one_by_one(statement: ast.stmt) -> list[ast.stmt]:
-    """`import a, b` as two statements. Any other stays as it is."""
+    """An import of two names as two statements. Any other stays as it is."""
     if isinstance(statement, ast.Import):
         return [ast.copy_location(ast.Import([alias]), statement) for alias in statement.names]
+    if isinstance(statement, ast.ImportFrom):
+        parts = (ast.ImportFrom(statement.module, [alias], statement.level) for alias in statement.names)
+        return [ast.copy_location(part, statement) for part in parts]
     return [statement]
 
 

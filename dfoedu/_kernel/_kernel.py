@@ -11,7 +11,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +93,9 @@ class Kernel:
         pieces = plan(sources, target, setup)
         for place, piece in pieces.items():
             needs = [place] if place[1] else plan(sources, place[0], setup)
-            if self._is_stale(place, piece, needs) or (afresh and place == (target, 0)):
+            if afresh and place == (target, 0):
+                self._execute(place, self._with_its_imports(piece))
+            elif self._is_stale(place, piece, needs):
                 self._execute(place, piece)
             elif afresh and self._runs[place].error:
                 self._retry(place, piece)
@@ -102,6 +104,11 @@ class Kernel:
                 return {}
         errors = [self._runs[place].error for place in pieces]
         return {"error": errors[-1], "trouble": next(filter(None, errors[:-1]), "")}
+
+    def _with_its_imports(self, piece: Piece) -> Piece:
+        """A reader who runs a cell is told of a misspelt import. Only one that needs a download still waits."""
+        distant = (line for line in piece.deferred if line.split()[1].partition(".")[0] in self._imports.fetchable)
+        return replace(piece, deferred=tuple(distant))
 
     def _retry(self, place: Place, piece: Piece) -> None:
         """A library or a file may have come meanwhile. If the piece fails as it did, nothing below it is stale."""

@@ -94,6 +94,40 @@ def test_sympy_is_fetched_only_for_a_cell_that_uses_it(page):
     assert page.wanted == ["sympy"] and r"2 \sqrt{2}" in page.outputs(SCRATCH)[0]["content"]
 
 
+def test_a_part_of_the_package_is_imported_only_for_a_cell_that_uses_it(page):
+    page.sources[0] = "import sys\nfrom dfoedu import Table, check"
+    page.run(SCRATCH, "Table.__name__, 'dfoedu.exercises' in sys.modules")
+    assert page.text(SCRATCH) == "('Table', False)"
+    page.run(SCRATCH, "check.__name__, 'dfoedu.exercises' in sys.modules")
+    assert page.text(SCRATCH) == "('check', True)"
+
+
+@pytest.mark.parametrize("source", ["from dfoedu import minimze", "import sympi"])
+def test_a_misspelt_import_is_an_error_though_nothing_uses_it(scratch, source):
+    assert source.split()[-1] in scratch.run(SCRATCH, source)["error"]
+
+
+@pytest.mark.parametrize("own", ["def check(): return 7", "class check:\n def __repr__(self): return '7'"])
+def test_an_import_that_waits_does_not_undo_a_later_definition(page, own):
+    page.sources[0] = f"from dfoedu import check\n{own}"
+    page.run(SCRATCH, "check()")
+    assert page.text(SCRATCH) == "7"
+
+
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ("import sys; 'html.entities' in sys.modules", "False"),
+        ("import html.parser; html.parser.HTMLParser.__name__, html.escape('<')", "('HTMLParser', '&lt;')"),
+        ("from statistics import *; median([1, 2, 9])", "2"),
+        ("import difflib; 'ndiff' in dir(difflib)", "True"),
+    ],
+)
+def test_a_postponed_module_is_whole_once_it_is_wanted(page, source, shown):
+    page.run(SCRATCH, source)
+    assert page.text(SCRATCH) == shown
+
+
 def test_no_cell_keeps_what_it_found_without_a_library_that_was_still_to_come(page):
     page.run(
         1, "import functools\n@functools.cache\ndef a():\n try: import mpmath\n except Exception: return 0\n return 1"

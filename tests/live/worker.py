@@ -3,14 +3,18 @@
 It sees the standard library and FOLDER/core. A library that it is sent is FOLDER/NAME.
 """
 
+import gc
 import json
+import pathlib
 import sys
 
 
 def main(folder, fetchable):
     sys.path.append(f"{folder}/core")
+    exec(pathlib.Path(f"{folder}/core/dfoedu/_kernel/_hasten.py").read_text("utf-8"), {})
     from dfoedu._kernel import Kernel
 
+    gc.enable()
     page = sys.stdout
     kernel = Kernel(lambda news: print(news, file=page), fetchable)
     for line in sys.stdin:

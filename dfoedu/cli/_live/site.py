@@ -18,6 +18,7 @@ AT_THE_START = ("ipywidgets", "traitlets", "comm")
 ON_DEMAND = ("sympy", "pygments", "tqdm", "scipy", "matplotlib")  # what dfoedu itself may import
 _CLI = importlib.resources.files("dfoedu.cli")
 _PAGE = _CLI / "_live" / "page"
+_HASTEN = importlib.resources.files("dfoedu._kernel") / "_hasten.py"
 
 
 class LiveSite:
@@ -95,6 +96,7 @@ class LiveSite:
             "core": address["dfoedu.zip"],
             "files": address.get(self._archive_of(name), ""),
             "libraries": self._libraries,
+            "hasten": _HASTEN.read_text("utf-8"),
         }
         data = {
             "name": name,

@@ -27,14 +27,33 @@ class Model extends EventTarget {
   }
 }
 
-// The element is given the `model`, the `player` and the function `detach`.
-function mount(embedded, state) {
-  const model = new Model(state);
+// The element is given the `model`, the `player` and the function `detach`. A player that is `unseen` draws nothing.
+function mount(embedded, state, unseen = false) {
+  const model = Object.assign(new Model(state), { unseen });
   Object.assign(embedded, { model }, attach(model, embedded.querySelector(".dfoedu-panel")));
 }
 
-for (const embedded of document.querySelectorAll(".dfoedu-embedded")) {
-  const [stage, frames] = [...embedded.querySelectorAll("script")].map((data) => data.textContent);
-  mount(embedded, { stage, frames });
+// A live page needs the processor to start its Python. So a player is drawn as it nears the window, or else a while later.
+function drawGently(all) {
+  const draw = ({ model, player }) => {
+    if (!model.unseen) return;
+    model.unseen = false;
+    player.draw();
+  };
+  const watcher = new IntersectionObserver((sightings) => {
+    for (const { target, isIntersecting } of sightings) if (isIntersecting) draw(target);
+  }, { rootMargin: "300px" });
+  all.forEach((embedded, k) => {
+    watcher.observe(embedded);
+    setTimeout(draw, 6000 + 300 * k, embedded);
+  });
+  addEventListener("beforeprint", () => all.forEach(draw));
 }
+
+const inThePage = [...document.querySelectorAll(".dfoedu-embedded")], starting = window.dfoedu?.python?.state === "starting";
+for (const embedded of inThePage) {
+  const [stage, frames] = [...embedded.querySelectorAll("script")].map((data) => data.textContent);
+  mount(embedded, { stage, frames }, starting);
+}
+if (starting) drawGently(inThePage);
 window.dfoedu = { ...window.dfoedu, mount, html };

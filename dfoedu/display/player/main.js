@@ -222,7 +222,7 @@ class Player {
   }
 
   draw() {
-    if (!this.frames) return;
+    if (!this.frames || this.model.unseen) return;
     const { step, motion, colors } = this, frame = this.frames[step];
     const t = motion ? Math.min((performance.now() - motion.began) / (1000 * motion.seconds), 1) : 1;
     const eased = t * t * (3 - 2 * t);

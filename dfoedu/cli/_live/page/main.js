@@ -16,7 +16,7 @@ function offerTools(answers) {
   last?.element.append(html("p", { class: "live-take" }, download("Save this chapter with your answers")));
 }
 
-// Those in sight at once, and the others one by one when Python is up, so that they do not slow its start.
+// Those in sight at once, and the others one by one when Python has nothing to do, so that they do not slow it.
 function openEditors(notebook) {
   const waiting = [...notebook.cells], cellOf = ({ dataset }) => notebook.cell(Number(dataset.cell));
   const watcher = new IntersectionObserver((sightings) => {
@@ -24,7 +24,7 @@ function openEditors(notebook) {
   }, { rootMargin: "600px" });
   for (const { element } of waiting) watcher.observe(element);
   const timer = setInterval(() => {
-    if (python.state === "ready") waiting.shift()?.openEditor();
+    if (python.state === "ready" && !python.current) waiting.shift()?.openEditor();
     if (!waiting.length || python.state === "failed") clearInterval(timer);
   }, 40);
 }

@@ -6,7 +6,13 @@ const unpacked = new Set();
 
 // Pyodide does its own fetching, and waits for ever if that fails. So we listen in, for the progress and for failures.
 const plainFetch = fetch;
-let received = 0;
+let received = 0, reported = 0;
+function arrived({ length }) {
+  received += length;
+  if (performance.now() - reported < 200) return; // the page redraws its progress for each report
+  reported = performance.now();
+  tell({ received });
+}
 self.fetch = async (address, options) => {
   const { pathname, host } = new URL(address.url ?? address, location);
   const failed = (why) => {
@@ -16,8 +22,7 @@ self.fetch = async (address, options) => {
   };
   const response = await plainFetch(address, options).catch(() => failed("no answer, or a damaged one"));
   if (!response.ok) failed(`error ${response.status}`);
-  const count = new WritableStream({ write: (chunk) => tell({ received: (received += chunk.length) }) });
-  response.clone().body.pipeTo(count).catch(() => {});
+  response.clone().body.pipeTo(new WritableStream({ write: arrived })).catch(() => {});
   return response;
 };
 
@@ -39,12 +44,6 @@ const unpack = (bytes, extractDir) => pyodide.unpackArchive(bytes, "zip", { extr
 const ALWAYS_EXPECTED = { scipy: { imports: ["scipy"] }, matplotlib: { imports: ["matplotlib"] } };
 const everyLibrary = () => Object.entries({ ...ALWAYS_EXPECTED, ...pyodide.lockfile.packages, ...site.libraries });
 
-// For a quicker start: Python would compile each module of its zipped library twice, and look for garbage in vain.
-const HASTEN = `import functools, gc, zipimport
-gc.disable()
-if hasattr(zipimport, "_compile_source"):
-    zipimport._compile_source = functools.lru_cache(1)(zipimport._compile_source)`;
-
 async function start() {
   const indexURL = new URL(site.runtime, location).href;
   const archives = Promise.all([bytesOf(site.core), site.files && bytesOf(site.files)]);
@@ -53,7 +52,7 @@ async function start() {
   } catch {
     throw new Error(`pyodide.js could not be fetched from ${new URL(indexURL).host}`);
   }
-  const fsInit = (FS, { sitePackages }) => FS.writeFile(`${sitePackages}/sitecustomize.py`, HASTEN);
+  const fsInit = (FS, { sitePackages }) => FS.writeFile(`${sitePackages}/sitecustomize.py`, site.hasten);
   pyodide = await loadPyodide({ indexURL, lockFileURL: indexURL + site.lock, packages: ["numpy"], fsInit, stdout() {} });
   if (!("numpy" in pyodide.loadedPackages)) throw new Error("NumPy could not be loaded into Pyodide");
   const [core, files] = await archives;
