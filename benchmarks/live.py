@@ -1,12 +1,12 @@
 """A live export beside JupyterLab, from a local server: DFOEDU_PYODIDE=FOLDER python -m benchmarks.live
 
 It times a first visit, with an empty cache, up to the answer of the first slider, and counts that visit's bytes as gzip
-would send them, beside a bare page that starts Pyodide and imports NumPy. Then it moves the first slider of every third
-chapter in the page and in JupyterLab, a notch at a time.
+would send them, beside a bare page that starts Pyodide and imports NumPy. Then it moves the first slider of every panel
+that needs no SciPy, a notch at a time, in the page and in JupyterLab by turns.
 """
 
 import gzip
-import statistics
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -15,11 +15,11 @@ import nbformat
 import numpy as np
 from nbformat.v4 import new_notebook
 
-from benchmarks.player import latency, panel_cells
+from benchmarks.player import latency
 from dfoedu import Table, cli
 from tests.browser import lab
 from tests.browser.live import NO_PYODIDE, PYODIDE, Handler, serving, wait_until
-from tests.course import CHAPTERS, read, tagged
+from tests.course import WITH_CODE, read, tagged
 
 VISITED = ["bare", "index", "00-start-here", "03-nelder-mead", "10-trust-region-methods"]
 BARE = """<script src="live/pyodide/pyodide.js"></script><script type="module">
@@ -57,28 +57,36 @@ def first_visit(browser, site, name):
     return seconds, sum(len(gzip.compress(path.read_bytes(), 6)) for path in sent) / 1e6
 
 
+NOTCHES = "({min, max, step, value}) => [(value - min) / step, (max - value) / step].map(Math.round)"
+
+
 def sliders(browser, site_address, jupyter, folder, name):
-    """Milliseconds from a move to its picture, in the page and in JupyterLab."""
+    """For each panel's first slider, the milliseconds from a move to its picture, in the page and in JupyterLab."""
     notebook = read(name)
-    number, cell = next((k, cell) for k, cell in enumerate(tagged(notebook, "panel")) if "slider(" in cell.source)
-    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    cells, page = tagged(notebook, "panel"), browser.new_page(viewport={"width": 1280, "height": 720})
     page.goto(f"{site_address}/{name}.html")
     wait_until(page, "ready")
-    panel = page.locator(f'[data-cell="{notebook.cells.index(cell)}"] .dfoedu-panel')
-    panel.scroll_into_view_if_needed()
-    page.wait_for_timeout(3000)  # in which the panel is built, as it is in JupyterLab by Run All
-    slider = panel.locator(".dfoedu-controls [type=range]").first
-    notches = slider.evaluate("({min, max, step, value}) => [(value - min) / step, (max - value) / step]")
-    moves = {"key": "ArrowLeft" if notches[0] > notches[1] else "ArrowRight", "count": min(7, round(max(notches)))}
-    ours = latency(panel, slider, REDRAWN, **moves)
-    page.close()
-
-    nbformat.write(new_notebook(cells=panel_cells(name, number), metadata=notebook.metadata), folder / f"{name}.ipynb")
+    short = new_notebook(cells=tagged(notebook, "setup", "panel"), metadata=notebook.metadata)
+    nbformat.write(short, folder / f"{name}.ipynb")
     opened = lab.Notebook(browser, *jupyter, f"{name}.ipynb")
-    opened.run_all(1)
-    theirs = latency(opened.panel(0), opened.panel(0).locator(".noUi-handle").first, REDRAWN, **moves)
+    opened.run_all(len(cells))
+    for number, cell in enumerate(cells):
+        panel = page.locator(f'[data-cell="{notebook.cells.index(cell)}"] .dfoedu-panel')
+        slider = panel.locator(".dfoedu-controls [type=range]").first
+        if not slider.count() or re.search("from_scipy|study_from", cell.source):
+            continue
+        panel.scroll_into_view_if_needed()
+        page.wait_for_timeout(500)  # it is built once it is in sight, as it is in JupyterLab by Run All
+        page.wait_for_function("!dfoedu.python.current")
+        below, above = slider.evaluate(NOTCHES)
+        key, peer = "ArrowLeft" if below > above else "ArrowRight", opened.panel(number)
+        both = [(panel, slider), (peer, peer.locator(".noUi-handle").first)]
+        times = [[latency(*one, REDRAWN, key, 1) for one in both] for _ in range(min(9, max(below, above)))]
+        if changed := [pair for pair in times if np.isfinite(pair).all()]:
+            ours, theirs = np.transpose(changed)
+            yield name[:10], number + 1, round(np.median(ours)), round(np.median(theirs)), np.median(ours / theirs)
+    page.close()
     opened.close()
-    return name, round(ours), round(theirs), ours / theirs
 
 
 def main(folder):
@@ -91,9 +99,10 @@ def main(folder):
         visits = [[name, seconds, seconds / medians[0, 0], size] for name, (seconds, size) in zip(VISITED, medians)]
         print(Table(["first visit", "seconds", "over bare Pyodide", "MB"], visits, digits=3), end="\n\n")
         with serving(site) as address, lab.server(folder) as jupyter:
-            rows = [sliders(browser, address, jupyter, folder, name) for name in CHAPTERS[::3]]
-    print(Table(["first slider", "page, ms", "JupyterLab, ms", "ratio"], rows, digits=2))
-    print(f"\nThe median ratio is {statistics.median(row[3] for row in rows):.2f}.")
+            rows = [row for name in WITH_CODE for row in sliders(browser, address, jupyter, folder, name)]
+    print(Table(["notebook", "panel", "page, ms", "JupyterLab, ms", "ratio"], rows, digits=3))
+    ratios = np.array([row[-1] for row in rows])
+    print(f"\nOf {len(ratios)} ratios the median is {np.median(ratios):.2f} and the greatest {ratios.max():.2f}.")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ Each time is the median, in the browser, from moving a control to the animation 
 page. The peer draws a like scene in the usual way: contours of a grid that is worked out once, with marks on top.
 """
 
+import math
 import statistics
 import tempfile
 from pathlib import Path
@@ -47,6 +48,7 @@ ipywidgets.interact(draw_lagrange, k=ipywidgets.IntSlider(0, 0, 60));
 LONG = 'play(minimize(f, variant="restricted", initial_step=1e-4, max_iter=10_000, max_evals=10**5))'
 
 # Press a key on a control, and wait until a matching element under `root` has been added or rewritten.
+# A key that changes nothing gives no time.
 KEY_TO_PICTURE = """async ([root, control, selector, key, count]) => {
     const times = [];
     for (let k = 0; k < count; k++) {
@@ -59,8 +61,10 @@ KEY_TO_PICTURE = """async ([root, control, selector, key, count]) => {
         }).observe(root, {childList: true, subtree: true}));
         const began = performance.now();
         control.stepUp?.(key === 'ArrowRight' ? 1 : -1); // the browser's own slider heeds no key from a script
-        control.dispatchEvent(new KeyboardEvent(control.stepUp ? 'input' : 'keydown', {key, bubbles: true}));
-        await seen;
+        for (const type of control.stepUp ? ['input', 'change'] : ['keydown']) {
+            control.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
+        }
+        if (await Promise.race([seen, new Promise((done) => setTimeout(done, 3000, 'unchanged'))])) continue;
         await new Promise(requestAnimationFrame);
         times.push(performance.now() - began);
         await new Promise((done) => setTimeout(done, 300));
@@ -94,7 +98,7 @@ FRAME_RATE = """async (player) => {
 def latency(root, control, selector, key="ArrowRight", count=15):
     root.scroll_into_view_if_needed()
     arguments = [root.element_handle(), control.element_handle(), selector, key, count]
-    return statistics.median(root.page.evaluate(KEY_TO_PICTURE, arguments))
+    return statistics.median(root.page.evaluate(KEY_TO_PICTURE, arguments) or [math.nan])
 
 
 def panel_cells(name, index):

@@ -43,10 +43,13 @@ function drawGently(all) {
   const watcher = new IntersectionObserver((sightings) => {
     for (const { target, isIntersecting } of sightings) if (isIntersecting) draw(target);
   }, { rootMargin: "300px" });
-  all.forEach((embedded, k) => {
-    watcher.observe(embedded);
-    setTimeout(draw, 6000 + 300 * k, embedded);
-  });
+  for (const embedded of all) watcher.observe(embedded);
+  const trickle = () => {
+    const next = all.find(({ model }) => model.unseen);
+    if (next && !window.dfoedu.python.occupied) draw(next);
+    if (next) setTimeout(trickle, 300);
+  };
+  setTimeout(trickle, 5000);
   addEventListener("beforeprint", () => all.forEach(draw));
 }
 

@@ -88,6 +88,7 @@ export function typesetGently(element) {
   for (const formula of untypeset.keys()) nearing.observe(formula);
   // A screen reader goes where the page has not scrolled, so the rest cannot wait for that.
   const trickle = () => {
+    if (window.dfoedu.python?.occupied) return setTimeout(trickle, REST);
     keepingThePlace(() => {
       const until = performance.now() + WORK;
       for (const formula of untypeset.keys()) if (performance.now() < until) typesetOne(formula);

@@ -24,7 +24,7 @@ function openEditors(notebook) {
   }, { rootMargin: "600px" });
   for (const { element } of waiting) watcher.observe(element);
   const timer = setInterval(() => {
-    if (python.state === "ready" && !python.current) waiting.shift()?.openEditor();
+    if (python.state === "ready" && !python.occupied) waiting.shift()?.openEditor();
     if (!waiting.length || python.state === "failed") clearInterval(timer);
   }, 40);
 }

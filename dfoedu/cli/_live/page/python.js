@@ -1,5 +1,6 @@
 // The worker as the page sees it: one job at a time, and a new worker in place of one that was stopped or broke.
 const SILENCE = 90_000; // milliseconds without a sign of life, after which a start has failed
+const PAUSE = 1000; // after a job, in which the next move of the same slider may come
 
 export class Stopped extends Error {}
 
@@ -13,6 +14,11 @@ export class Python extends EventTarget {
   set(changes) {
     Object.assign(this, changes);
     this.dispatchEvent(new Event("change"));
+  }
+
+  // Whether the page should put off its chores.
+  get occupied() {
+    return Boolean(this.current) || performance.now() - this.rested < PAUSE;
   }
 
   start() {
@@ -92,7 +98,7 @@ export class Python extends EventTarget {
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     } finally {
-      this.set({ current: null, loading: null });
+      this.set({ current: null, loading: null, rested: performance.now() });
       this.next();
     }
   }
