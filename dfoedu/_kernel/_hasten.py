@@ -10,7 +10,8 @@ POSTPONED = ("difflib", "html", "mimetypes", "platform", "statistics", "tarfile"
 
 def compile_once() -> None:
     """Python would compile each module of its zipped library twice in a row."""
-    plain, last = vars(zipimport)["_compile_source"], {}
+    plain = vars(zipimport)["_compile_source"]
+    last: dict[tuple[str, bytes], object] = {}
 
     def remembering(path: str, source: bytes) -> object:
         if (path, source) not in last:

@@ -68,7 +68,8 @@ class Kernel:
         if "file" in request:
             Path(Path(request["file"]).name).write_bytes(base64.b64decode(request["content"]))
         elif "moves" in request:
-            answer = self._move(self._remotes[request["panel"]], request["moves"], "fetched" in request)
+            remote = self._remotes[request["panel"]]
+            answer = self._move(remote, request["moves"], request.get("step"), "fetched" in request)
         else:
             sources = {int(cell): source for cell, source in request["sources"].items()}
             answer = self._run(sources, request["cell"], request["setup"], request.get("afresh", False))
@@ -77,10 +78,10 @@ class Kernel:
         news = {name: remote.news() for name, remote in self._remotes.items()}  # two panels may share a control
         return json.dumps(answer | {"panels": {name: changes for name, changes in news.items() if changes}})
 
-    def _move(self, remote: Remote, moves: list[Any], again: bool) -> dict[str, Any]:
+    def _move(self, remote: Remote, moves: list[Any], step: int | None, again: bool) -> dict[str, Any]:
         """When the moves are made `again`, the controls have their values already, and must be asked for a scene."""
         place, complaints = (remote.cell, 0), []
-        with self._inside(place, self._runs[place].names, lambda _: None):
+        with self._inside(place, self._runs[place].names, lambda _: None), remote.showing(step):
             for move in [*moves, None] if again else moves:
                 try:
                     complaints += remote.act(move)

@@ -20,13 +20,14 @@ class Stencil:
         if not callable(f):
             raise TypeError(f"f must be a function of one vector, but it is {f!r:.80}")
         self.f, self.x, self.strict = f, x, strict
-        self._known: dict[bytes, Any] = {} if value is None else {(x + 0.0).tobytes(): value}
+        self._home = (x + 0.0).tobytes()
+        self._known: dict[bytes, Any] = {} if value is None else {self._home: value}
 
     def value(self, offset: Vector | float = 0.0) -> Any:
         """f(x + offset)."""
         point = self.x + offset + 0.0  # adding 0.0 turns −0.0 into 0.0, so equal points have equal bytes
         key = point.tobytes()
-        if self.strict and np.any(offset) and (point == self.x).all():
+        if self.strict and key == self._home and np.count_nonzero(offset):
             raise ValueError(f"the direction {show(offset)} is lost in rounding at x = {show(self.x)}: lengthen it")
         if key not in self._known:
             with np.errstate(all="ignore"):

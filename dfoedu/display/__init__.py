@@ -12,6 +12,7 @@ from dfoedu.display._page import embed
 from dfoedu.display._panel import WIDGET_VIEW
 from dfoedu.display._save import save_scene
 from dfoedu.display._script import PAGE_SCRIPT, STYLE, classic_script
+from dfoedu.display._wire import encode_frames
 
 __all__ = ["Drag", "Panel", "slider", "source", "still"]
 

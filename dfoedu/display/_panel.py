@@ -15,7 +15,7 @@ from IPython.display import display
 from dfoedu.core import one_of
 from dfoedu.display._controls import Drag, as_control
 from dfoedu.display._player import Player
-from dfoedu.display._wire import encode
+from dfoedu.display._wire import encode, encode_frames, encode_stage
 from dfoedu.drawing import Scene, View
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -45,6 +45,7 @@ class Panel:
         settings = {control: "index" if hasattr(control, "index") else "value" for control in self.controls.values()}
         self._initial = [(control, name, getattr(control, name)) for control, name in settings.items()]
         self._paused = False
+        self._encode_frames: Callable[[Scene], str] = encode_frames  # a live page sends a long run in two parts
         self._lock = threading.RLock()  # a kernel may deliver the events of two widgets on two threads
         self.scene = function(**self._values())
         stage, frames = encode(self.scene)
@@ -126,7 +127,7 @@ class Panel:
         with self._player.hold_sync(), self._reporting():
             try:
                 scene = self._function(**self._values())
-                self._player.stage, self._player.frames = encode(scene)
+                self._player.stage, self._player.frames = encode_stage(scene), self._encode_frames(scene)
                 self.scene, self._player.error = scene, ""
                 self._formula.value = self._typeset()
             finally:

@@ -6,7 +6,7 @@ import functools
 import itertools
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,20 +36,11 @@ _NUMBERS = {"levels", "disc", "was", "reveal"}
 
 
 def encode(scene: Scene) -> tuple[str, str]:
-    windows = {name: scene.window(name) for name in scene.views}
+    return encode_stage(scene), encode_frames(scene)
 
-    def seen_through(name: str, frames: Iterable[Frame]) -> list[Window]:
-        names = [other for other, view in scene.views.items() if name in (other, view.closeup_of)]
-        every = (tuple(frame.windows.get(other, windows[other]))[:4] for frame in frames for other in names)
-        return list(dict.fromkeys(every))
 
-    def marks(name: str, given: Iterable[Mark], frames: Iterable[Frame], seconds: float) -> list[dict[str, Any]]:
-        space = scene.views[name]._in_space
-        return [
-            _mark(mark, space) | (_field(mark, seen_through(name, frames), seconds) if isinstance(mark, Field) else {})
-            for mark in given
-        ]
-
+def encode_stage(scene: Scene) -> str:
+    window_of = functools.cache(scene.window)
     stage = {
         "title": scene.title,
         "outline": list(scene.outline),
@@ -63,18 +54,43 @@ def encode(scene: Scene) -> tuple[str, str]:
         "views": [
             _settings(view)
             | _cameras(scene, name)
-            | {"name": name, "place": scene.place(name), "window": windows[name]}
-            | {"marks": marks(name, view.marks, scene.frames, 1.0)}
+            | {"name": name, "place": scene.place(name), "window": window_of(name)}
+            | {"marks": _marks(scene, window_of, name, view.marks, scene.frames, 1.0)}
             for name, view in scene.views.items()
         ],
     }
-    share = 1 / len(scene.frames)
-    frames = [
-        {name: value for name, value in vars(frame).items() if name != "cameras"}
-        | {"marks": {name: marks(name, given, [frame], share) for name, given in frame.marks.items()}}
-        for frame in scene.frames
+    return _dump(stage)
+
+
+def encode_frames(scene: Scene, drawn: Container[int] | None = None) -> str:
+    """If only some frames are to be `drawn`, the others go without their marks."""
+    window_of, share, frames = functools.cache(scene.window), 1 / len(scene.frames), []
+    for k, frame in enumerate(scene.frames):
+        wanted = frame.marks if drawn is None or k in drawn else {}
+        marks = {name: _marks(scene, window_of, name, given, [frame], share) for name, given in wanted.items()}
+        frames.append({name: value for name, value in vars(frame).items() if name != "cameras"} | {"marks": marks})
+    return _dump(frames)
+
+
+def _marks(
+    scene: Scene,
+    window_of: Callable[[str], Window],
+    name: str,
+    marks: Iterable[Mark],
+    frames: Sequence[Frame],
+    seconds: float,
+) -> list[dict[str, Any]]:
+    """The marks of a view in these frames. A Field among them may take about so many seconds."""
+
+    def windows() -> list[Window]:
+        names = [other for other, view in scene.views.items() if name in (other, view.closeup_of)]
+        every = (frame.windows.get(other, window_of(other)) for frame in frames for other in names)
+        return list(dict.fromkeys(tuple(window)[:4] for window in every))
+
+    space = scene.views[name]._in_space
+    return [
+        _mark(mark, space) | (_field(mark, windows(), seconds) if isinstance(mark, Field) else {}) for mark in marks
     ]
-    return _dump(stage), _dump(frames)
 
 
 def _dump(data: Any) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dfoedu.core import Matrix, Vector, as_rows, as_vector, in_range, whole
-from dfoedu.models._subproblem import solve_subproblem
+from dfoedu.models._subproblem import as_model, exact
 
 TIE = 1 + 1e-9  # values within this factor count as equal, so that rounding does not choose between them
 
@@ -44,7 +44,7 @@ class Polynomial:
     def peak(self, center: ArrayLike, radius: float) -> Peak:
         """The exact maximum of the absolute value on a ball: two trust-region subproblems, one for each sign."""
         radius, here = in_range(radius, "radius"), self.about(center)
-        g, H = here.g * radius, here.H * radius * radius
+        g, H = as_model(here.g * radius, here.H * radius * radius)
         top, bottom = _lowest(-g, -H), _lowest(g, H)
         high, low = (abs(float(here.c + g @ s + s @ H @ s / 2)) for s in (top, bottom))
         return Peak(max(high, low), here.center + radius * (bottom if low > TIE * high else top))
@@ -58,10 +58,10 @@ class Polynomial:
 
 def _lowest(g: Vector, H: Matrix) -> Vector:
     """A minimiser in the unit ball. Where there are several, a slight fixed tilt chooses one, so rounding does not."""
-    solution = solve_subproblem(g, H, 1.0)
-    if solution.reason == "hard case":
-        solution = solve_subproblem(g - 1e-11 * np.abs(H).max() / np.sqrt(np.arange(1, len(g) + 1)), H, 1.0)
-    return solution.step
+    path, reason = exact(g, H, 1.0)
+    if reason == "hard case":
+        path, _ = exact(g - 1e-11 * np.abs(H).max() / np.sqrt(np.arange(1, len(g) + 1)), H, 1.0)
+    return path[-1]
 
 
 def as_degree(degree: Any) -> int:
@@ -79,6 +79,12 @@ def dimension(n: int, degree: int) -> int:
 def pairs(n: int) -> tuple[Any, Any]:
     """The indices i ≤ j of the quadratic terms xᵢxⱼ, in the order of the basis."""
     return np.triu_indices(n)
+
+
+@functools.cache
+def _halves(n: int) -> Vector:
+    """The factor of each quadratic term: a half for a square, and otherwise 1."""
+    return np.where(np.equal(*pairs(n)), 0.5, 1.0)
 
 
 def natural_basis(points: ArrayLike, degree: int = 2) -> Matrix:
@@ -102,11 +108,13 @@ class Basis:
     def __call__(self, points: Matrix) -> Matrix:
         """The value of each basis function at one point, or a row of them for each of several."""
         s = (points - self.center) / self.radius
-        columns = [np.ones_like(s[..., :1]), s]
+        n = len(self.center)
+        values = np.ones((*s.shape[:-1], self.size))
+        values[..., 1 : n + 1] = s
         if self.degree == 2:
-            i, j = pairs(len(self.center))
-            columns.append(s[..., i] * s[..., j] * np.where(i == j, 0.5, 1.0))
-        return np.concatenate(columns, axis=-1)
+            i, j = pairs(n)
+            values[..., n + 1 :] = s.take(i, axis=-1) * s.take(j, axis=-1) * _halves(n)
+        return values
 
     def polynomial(self, coefficients: Vector) -> Polynomial:
         n = len(self.center)

@@ -46,7 +46,7 @@ def solve_subproblem(
     `method` is "exact", "cauchy", "eigenpoint", "truncated-cg", "cauchy-backtracking" or "eigenpoint-backtracking".
     The last two also take any `model`, a function of s that has the gradient g and the Hessian H at s = 0.
     """
-    g, H = _checked(g, H)
+    g, H = as_model(g, H)
     radius = in_range(radius, "radius")
     one_of(method, "subproblem method", [*SUBPROBLEM_SOLVERS, *SEARCHES])
     if model is not None and method not in SEARCHES:
@@ -133,7 +133,7 @@ def conjugate_gradients(g: ArrayLike, H: ArrayLike, start: ArrayLike | None = No
 
     H must be positive definite. The first row is `start`, by default 0, and the last is the minimiser.
     """
-    g, H = _checked(g, H)
+    g, H = as_model(g, H)
     x0 = 0 * g if start is None else as_vector(start, "start", len(g))
     if (least := np.linalg.eigvalsh(H)[0]) <= 0:
         raise ValueError(f"H must be positive definite, but it has the eigenvalue {least:.3g}; try 'truncated-cg'")
@@ -169,7 +169,7 @@ def _quadratic(g: Vector, H: Matrix, s: Vector) -> float:
     return float(g @ s + s @ H @ s / 2)
 
 
-def _checked(g: ArrayLike, H: ArrayLike) -> tuple[Vector, Matrix]:
+def as_model(g: ArrayLike, H: ArrayLike) -> tuple[Vector, Matrix]:
     gradient, hessian = as_vector(g, "g"), np.atleast_2d(as_floats(H, "H"))
     n = len(gradient)
     if hessian.shape != (n, n):

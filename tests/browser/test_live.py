@@ -170,6 +170,53 @@ def test_a_panel_that_hangs_is_stopped_and_goes_back_to_its_last_settings(site, 
     expect(page.locator(".dfoedu-caption")).to_have_text(FIRST.replace("left False", "right True"))
 
 
+LONG = PANEL.replace("Frame(caption=caption) for _ in range(9)", 'Frame({"map": [Points((k, 1))]}) for _ in range(30)')
+PLACES = "({player}) => player.frames.map(({marks}) => marks.map?.[0].points[0])"
+TWO_MOVES = """(panel) => {
+    for (const [name, value] of [['k', 9], ['words', 'hang']]) {
+        const control = Object.assign(panel.querySelector(`[aria-label=${name}]`), {value});
+        control.dispatchEvent(new Event('change', {bubbles: true}));
+    }
+}"""
+
+
+def test_a_long_run_gets_all_its_steps_after_the_one_in_sight_and_keeps_them_through_a_stop(site, reader):
+    page = reader.open(f"{site}/lesson.html")
+    cell(page, 2).locator("summary").click()
+    run(cell(page, 2), LONG)
+    panel = page.locator("#panel-1")
+    expect(panel.locator(".dfoedu-counter")).to_have_text("step 0 of 29")
+    panel.get_by_label("k", exact=True).fill("5")
+    settled(panel)
+    assert panel.evaluate(PLACES) == [5] * 30
+    panel.evaluate(TWO_MOVES)
+    page.wait_for_function(f"(panel) => ({PLACES})(panel)[0] === 9", arg=panel.element_handle())
+    assert panel.evaluate(PLACES) == [9, *[None] * 28, 9]
+    page.locator("#live-bar").get_by_role("button", name="Stop").click()
+    settled(panel)
+    assert panel.evaluate(PLACES) == [5] * 30
+
+
+@pytest.mark.parametrize("occasion", ["time", "scroll", "print"])
+def test_while_python_starts_a_player_out_of_sight_waits_to_be_drawn(site, reader, occasion):
+    page = reader.context.new_page()
+    reader.context.route("**/*.wasm", lambda route: None)
+    reader.context.route("**/book.css*", lambda route: route.fulfill(body="h1 { height: 5000px }"))
+    page.clock.install(time=0)
+    page.clock.pause_at(1000)
+    page.goto(f"{site}/lesson.html")
+    drawn = page.locator(".dfoedu-marks > *")
+    page.evaluate("document.querySelector('.dfoedu-embedded').player.measure()")  # on which it would draw
+    assert drawn.count() == 0
+    if occasion == "time":
+        page.clock.run_for(10_000)
+    elif occasion == "scroll":
+        page.locator(".dfoedu-player").evaluate("(player) => player.scrollIntoView()")
+    else:
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(drawn.first).to_be_attached()
+
+
 def test_edited_code_is_used_below_and_can_be_put_back(site, reader):
     page = reader.open(f"{site}/lesson.html")
     plain, user = cell(page, 3), cell(page, 4)

@@ -158,6 +158,31 @@ def test_a_panel_answers_its_controls_and_keeps_its_picture_through_an_error(pag
     assert move({"control": 1, "value": 2})["complaints"] == ["This needs scipy, but it is barred."]
 
 
+LONG = """from dfoedu import panel
+from dfoedu.scenes import Frame, Points, Scene, View
+
+def show(y):
+    return Scene({"map": View(window=(0, 9, 0, 9))}, [Frame({"map": [Points((k, 12 // y))]}) for k in range(30)])
+
+panel(show, y=(0, 4, 1))"""
+
+
+@pytest.mark.parametrize(("step", "first"), [(3, [3, 29]), (40, [29]), (None, list(range(30)))])
+def test_of_a_long_run_the_step_in_sight_comes_first(scratch, step, first):
+    scratch.run(SCRATCH, LONG)
+    told = scratch.outputs(SCRATCH)[0]["state"]
+
+    def points_after(*values, step):
+        moves = [{"control": 0, "value": value} for value in values]
+        told.update(scratch.ask(panel=f"{SCRATCH}:0", moves=moves, step=step)["panels"].get(f"{SCRATCH}:0", {}))
+        return [frame["marks"]["map"][0]["points"] for frame in json.loads(told["frames"]) if frame["marks"]]
+
+    assert points_after(3, step=step) == [[k, 4] for k in first] and told["partial"] == (step is not None)
+    points_after(0, step=step)  # an error in between must not leave the picture unfinished
+    assert points_after(step=None) == [[k, 4] for k in range(30)] and not told["partial"]
+    assert "ZeroDivisionError" in told["error"]
+
+
 @pytest.mark.parametrize(
     ("source", "shown"),
     [

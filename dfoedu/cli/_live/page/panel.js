@@ -40,7 +40,9 @@ export class Panel extends EventTarget {
   }
 
   show() {
-    const { model } = this.embedded, { controls, settings, handles, resettable, ...picture } = this.told;
+    const { model } = this.embedded, { controls, settings, handles, resettable, partial, ...latest } = this.told;
+    if (!partial) this.whole = { stage: model.get("stage"), frames: model.get("frames"), ...latest };
+    const picture = partial && !this.awake ? this.whole : latest; // after a stop the missing frames will never come
     const usable = this.python.state === "ready" || (this.python.state === "starting" && this.python.starts > 1);
     if (controls.map(shapeOf).join() !== this.controls.map(({ shape }) => shape).join()) {
       this.controls = controls.map((state, k) => new Control(state, (value) => this.move(k, { control: k, value })));
@@ -88,7 +90,7 @@ export class Panel extends EventTarget {
       this.moves.clear();
       if (this.gone) return;
       if (!this.awake) return this.say("This panel cannot move here.", woken.why ?? "Its cell no longer shows it.");
-      if (moves.length) this.say(...(await this.cell.notebook.ask({ panel: this.name, moves })).complaints);
+      if (moves.length || this.told.partial) await this.send(moves);
     } catch (error) {
       moves.push(...this.moves.values());
       this.moves.clear();
@@ -98,6 +100,14 @@ export class Panel extends EventTarget {
       this.busy = false;
       this.finish(moves);
     }
+  }
+
+  // Of a long run the step in sight comes first, and the others once no move is waiting.
+  async send(moves) {
+    const { step, playing } = this.embedded.player, hurried = moves.length && !playing && !this.afterwards.length;
+    const { complaints } = await this.cell.notebook.ask({ panel: this.name, moves, step: hurried ? step : null });
+    if (moves.length) this.say(...complaints);
+    if (this.told.partial) this.schedule();
   }
 
   giveUp(why) {

@@ -64,7 +64,7 @@ async function start() {
   pyodide.runPython(`import sys; sys.path.append("${LIBRARIES}")`);
   const fetchable = everyLibrary().flatMap(([name, { imports }]) => (name in pyodide.loadedPackages ? [] : imports));
   kernel = pyodide.pyimport("dfoedu._kernel").Kernel((news) => tell({ news }), pyodide.toPy(fetchable));
-  pyodide.runPython("import gc; gc.freeze(); gc.enable()");
+  pyodide.runPython("import gc; gc.freeze(); gc.set_threshold(20_000); gc.enable()");
   tell({ ready: true });
 }
 
