@@ -195,6 +195,7 @@ def test_a_long_run_gets_all_its_steps_after_the_one_in_sight_and_keeps_them_thr
     page.locator("#live-bar").get_by_role("button", name="Stop").click()
     settled(panel)
     assert panel.evaluate(PLACES) == [5] * 30
+    expect(panel.get_by_label("k", exact=True)).to_have_value("5")
 
 
 @pytest.mark.parametrize("occasion", ["time", "scroll", "print"])

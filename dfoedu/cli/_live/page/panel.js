@@ -40,9 +40,10 @@ export class Panel extends EventTarget {
   }
 
   show() {
-    const { model } = this.embedded, { controls, settings, handles, resettable, partial, ...latest } = this.told;
-    if (!partial) this.whole = { stage: model.get("stage"), frames: model.get("frames"), ...latest };
-    const picture = partial && !this.awake ? this.whole : latest; // after a stop the missing frames will never come
+    const { model } = this.embedded;
+    if (!this.told.partial) this.whole = { stage: model.get("stage"), frames: model.get("frames"), ...this.told };
+    else if (!this.awake) this.told = { ...this.whole }; // after a stop the missing frames will never come
+    const { controls, settings, handles, resettable, ...picture } = this.told;
     const usable = this.python.state === "ready" || (this.python.state === "starting" && this.python.starts > 1);
     if (controls.map(shapeOf).join() !== this.controls.map(({ shape }) => shape).join()) {
       this.controls = controls.map((state, k) => new Control(state, (value) => this.move(k, { control: k, value })));
