@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from scipy.spatial import ConvexHull
 
 from dfoedu import check
@@ -28,8 +28,8 @@ GRID_POINTS = st.lists(st.tuples(st.integers(-4, 4), st.integers(-4, 4)), min_si
 
 
 def by_least_squares(P):
-    """Non-negative least squares finds a multiple of the weights."""
-    u = nnls(np.vstack([P.T, np.ones(len(P))]), [0] * P.shape[1] + [1])[0]
+    """Non-negative least squares finds a multiple of the weights. SciPy 1.15.0's nnls can miss it."""
+    u = lsq_linear(np.vstack([P.T, np.ones(len(P))]), [0] * P.shape[1] + [1], (0, np.inf), "bvls", 1e-14).x
     return u @ P / u.sum()
 
 
