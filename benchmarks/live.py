@@ -28,6 +28,7 @@ const python = await loadPyodide({indexURL, lockFileURL: `${indexURL}used-pyodid
 python.runPython("import numpy");
 window.answered = performance.now();
 </script>"""
+NOTCHES = "({min, max, step, value}) => [(value - min) / step, (max - value) / step].map(Math.round)"
 REDRAWN = ".dfoedu-longest, .dfoedu-title"
 FIRST_SLIDER = """
 new MutationObserver(() => {
@@ -57,7 +58,10 @@ def first_visit(browser, site, name):
     return seconds, sum(len(gzip.compress(path.read_bytes(), 6)) for path in sent) / 1e6
 
 
-NOTCHES = "({min, max, step, value}) => [(value - min) / step, (max - value) / step].map(Math.round)"
+def keys(below, above, count=9):
+    """For a slider with so many notches on either side: towards its farther end, and back from there if need be."""
+    out, back = ("ArrowLeft", "ArrowRight") if below > above else ("ArrowRight", "ArrowLeft")
+    return ([out] * max(below, above) + ([back] * (below + above) + [out] * (below + above)) * count)[:count]
 
 
 def sliders(browser, site_address, jupyter, folder, name):
@@ -78,10 +82,9 @@ def sliders(browser, site_address, jupyter, folder, name):
         panel.scroll_into_view_if_needed()
         page.wait_for_timeout(500)  # it is built once it is in sight, as it is in JupyterLab by Run All
         page.wait_for_function("!dfoedu.python.current")
-        below, above = slider.evaluate(NOTCHES)
-        key, peer = "ArrowLeft" if below > above else "ArrowRight", opened.panel(number)
+        peer = opened.panel(number)
         both = [(panel, slider), (peer, peer.locator(".noUi-handle").first)]
-        times = [[latency(*one, REDRAWN, key, 1) for one in both] for _ in range(min(9, max(below, above)))]
+        times = [[latency(*one, REDRAWN, key, 1) for one in both] for key in keys(*slider.evaluate(NOTCHES))]
         if changed := [pair for pair in times if np.isfinite(pair).all()]:
             ours, theirs = np.transpose(changed)
             yield name[:10], number + 1, round(np.median(ours)), round(np.median(theirs)), np.median(ours / theirs)

@@ -64,7 +64,7 @@ KEY_TO_PICTURE = """async ([root, control, selector, key, count]) => {
         for (const type of control.stepUp ? ['input', 'change'] : ['keydown']) {
             control.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
         }
-        if (await Promise.race([seen, new Promise((done) => setTimeout(done, 3000, 'unchanged'))])) continue;
+        if (await Promise.race([seen, new Promise((done) => setTimeout(done, 2500, 'unchanged'))])) continue;
         await new Promise(requestAnimationFrame);
         times.push(performance.now() - began);
         await new Promise((done) => setTimeout(done, 300));

@@ -1,6 +1,7 @@
 """The algorithms that improve a sample set, point by point in the unit disc (Heeman 2023, Algorithms 4.2 to 4.5)."""
 
 import itertools
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -223,6 +224,11 @@ def _strip(title: str, xlabel: str, moves: Sequence[Move], threshold: float | No
 
 
 def _quality(points: Matrix, degree: int, strong: bool) -> str:
+    return _judged(tuple(map(tuple, points)), degree, strong)
+
+
+@functools.lru_cache(maxsize=32)  # the given points stay as they are while a slider moves
+def _judged(points: tuple[tuple[float, ...], ...], degree: int, strong: bool) -> str:
     if len(points) < dimension(2, degree):
         return "are too few for a model"
     if strong:

@@ -113,7 +113,8 @@ def orders(f: Problem, x: ArrayLike, noise: float = 0.0, *, lipschitz: tuple[flo
 
     frames, blur = [], "noise" if noise > doubt / 2 else "rounding"
     for k, h in enumerate(steps):
-        gaps = np.array([noisy(*(x + t * h * axes[0])) - height - t * h * true[0] for t in across])
+        places = x + np.outer(across * h, axes[0])
+        gaps = np.array([noisy(*place) for place in places.tolist()]) - height - across * h * true[0]
         left, middle, right = chosen = [(t, gaps[across == t][0]) for t in (-1, 0, 1)]
         top = 1.35 * (np.abs(gaps).max() or 1e-16)
         section = [

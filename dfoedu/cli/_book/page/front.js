@@ -30,8 +30,8 @@ export function enlivenFront() {
   lightNeeds(document.querySelector(".map"));
   const play = () => document.querySelectorAll(".cover").forEach(playCover), { python } = window.dfoedu;
   if (python?.state !== "starting") return play();
-  new Promise((done) => { // playing would slow the start of a live page's Python, so it waits a little for that
-    python.addEventListener("change", () => python.state === "starting" || done());
+  new Promise((done) => { // playing would slow the start of a live page's Python, so it waits a little for its first job
+    python.addEventListener("change", () => (python.state === "failed" || python.rested) && done());
     setTimeout(done, 5000);
   }).then(play);
 }
