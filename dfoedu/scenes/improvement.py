@@ -1,7 +1,7 @@
 """The algorithms that improve a sample set, point by point in the unit disc (Heeman 2023, Algorithms 4.2 to 4.5)."""
 
-import itertools
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
