@@ -97,7 +97,7 @@ def main(folder):
     assert cli.main(["export", str(site), "--live", "--runtime", str(PYODIDE)]) == 0
     with lab.chromium() as browser:
         (site / "bare.html").write_text(BARE)
-        rounds = [[first_visit(browser, site, name) for name in VISITED] for _ in range(5)]
+        rounds = [[first_visit(browser, site, name) for name in VISITED] for _ in range(9)]
         medians = np.median(rounds, axis=0)
         visits = [[name, seconds, seconds / medians[0, 0], size] for name, (seconds, size) in zip(VISITED, medians)]
         print(Table(["first visit", "seconds", "over bare Pyodide", "MB"], visits, digits=3), end="\n\n")
