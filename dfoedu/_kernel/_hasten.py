@@ -9,7 +9,7 @@ POSTPONED = ("difflib", "html", "mimetypes", "platform", "statistics", "tarfile"
 
 
 def compile_once() -> None:
-    """Python would compile each module of its zipped library twice in a row."""
+    """Python would compile each module of its zipped library twice in a row: functools too, if we used its cache."""
     plain = vars(zipimport)["_compile_source"]
     last: dict[tuple[str, bytes], object] = {}
 

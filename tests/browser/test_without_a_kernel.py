@@ -10,7 +10,7 @@ from nbformat.v4 import new_output
 from playwright.sync_api import expect
 
 from dfoedu.cli._refresh import _tidy
-from tests.browser.lab import centre, drag
+from tests.browser.lab import centre, drag, seen
 from tests.browser.small import small_notebook
 
 GONE, ASLEEP = "The kernel has gone", "To bring it to life, choose Run"
@@ -67,8 +67,8 @@ def test_saved_committed_and_released_panels_reopen_as_stills(notebook, open_not
     if trusted:  # JupyterLab does complain, though out of sight
         expect(outputs.get_by_text("model not found")).to_have_count(2)
     line = "This is a still picture. To bring it to life, choose Run ▸ Run All Cells."
-    seen = [" ".join(text.split()) for text in outputs.all_inner_texts()]
-    assert seen == [line, f"printed before the panel {line}", ""]
+    texts = [" ".join(seen(output).split()) for output in outputs.all()]
+    assert texts == [line, f"printed before the panel {line}", ""]
     if trusted:  # the older panel's line comes from a style sheet, and is no part of the page's text
         assert line in outputs.last.locator(".jp-RenderedImage").evaluate("e => getComputedStyle(e, ':after').content")
     reopened.close()
