@@ -1,25 +1,37 @@
-"""A page's Python runs this file first of all, as its sitecustomize. Most of a start is spent compiling modules."""
+"""A page's Python runs this file first of all, as its sitecustomize. Most of a start is spent compiling modules.
 
+So a start records its bytecode, and a later one that finds the record beside this file compiles only what has changed.
+"""
+
+import _imp
 import gc
+import marshal
 import sys
 import zipimport
+from _frozen_importlib_external import SourceFileLoader  # importlib.machinery would have to be compiled
 
 # Pyodide, NumPy, ipywidgets or dfoedu imports each of these, but a first picture has no use for them.
 POSTPONED = ("difflib", "html", "mimetypes", "platform", "statistics", "tarfile")
+RECORD = __file__ + ".record"
+HEADING = sys.version.encode()  # another Python's bytecode is not safe even to load
+
+Bytecode = dict[tuple[str, bytes], object]  # by a module's path, and the hash of its source
 
 
-def compile_once() -> None:
-    """Python would compile each module of its zipped library twice in a row: functools too, if we used its cache."""
-    plain = vars(zipimport)["_compile_source"]
-    last: dict[tuple[str, bytes], object] = {}
+def read_record() -> Bytecode:
+    try:
+        with open(RECORD, "rb") as file:
+            return marshal.loads(file.read()) if file.read(len(HEADING)) == HEADING else {}
+    except (OSError, EOFError, ValueError, TypeError):
+        return {}
 
-    def remembering(path: str, source: bytes) -> object:
-        if (path, source) not in last:
-            last.clear()
-            last[path, source] = plain(path, source)
-        return last[path, source]
 
-    vars(zipimport)["_compile_source"] = remembering
+def code_of(path: str, source: bytes) -> object:
+    """It also saves the second time that Python would compile each module of its zipped library."""
+    key = path, _imp.source_hash(0, source)
+    if key not in used:
+        used[key] = recorded.get(key) or compile(source, path, "exec", dont_inherit=True)
+    return used[key]
 
 
 def postpone(name: str) -> None:
@@ -34,8 +46,22 @@ def postpone(name: str) -> None:
     vars(stand_in).update(__getattr__=take, __dir__=lambda: take("__dict__"))
 
 
-gc.disable()  # there is no garbage yet, and the worker turns it on again
-if hasattr(zipimport, "_compile_source"):
-    compile_once()
+def finish() -> bool:
+    """End the start, and record it if it had to compile anything. Says whether it had to."""
+    del SourceFileLoader.get_code
+    gc.freeze()
+    gc.set_threshold(20_000)
+    gc.enable()
+    compiled = not used.keys() <= recorded.keys()
+    if compiled:
+        with open(RECORD, "wb") as file:
+            file.write(HEADING + marshal.dumps(used))
+    return compiled
+
+
+gc.disable()  # there is no garbage yet
+recorded, used = read_record(), Bytecode()
+vars(zipimport)["_compile_source"] = code_of
+SourceFileLoader.get_code = lambda self, _: code_of(self.path, self.get_data(self.path))  # type: ignore
 for name in POSTPONED:
     postpone(name)

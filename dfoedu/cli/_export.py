@@ -40,6 +40,7 @@ def export(source: Path, folder: Path, live: bool = False, runtime: Path | None 
         _note(f"{appendix.name}.html", appendix.body.losses)
 
     files = book.files | (python.files() if python else {})
+    _note("the site", python.notes if python else [])
     files |= {f"{name}.html": text.encode() for name, text in _pages(book, python).items()}
     _copy_linked(chapters, source, folder, {address.casefold() for address in files})
     for address, content in files.items():

@@ -5,6 +5,7 @@ import functools
 import http.server
 import json
 import os
+import re
 import threading
 import urllib.parse
 from pathlib import Path
@@ -14,6 +15,8 @@ from tests.live.native import Page, Site, live_data
 
 PYODIDE = Path(os.environ["DFOEDU_PYODIDE"]).resolve() if os.environ.get("DFOEDU_PYODIDE") else None
 NO_PYODIDE = "DFOEDU_PYODIDE does not name a folder with Pyodide and its NumPy"
+COMPILED = """import sitecustomize
+print("compiled:", len(sitecustomize.read_record().keys() - sitecustomize.recorded.keys()))"""
 
 
 class Handler(http.server.SimpleHTTPRequestHandler):
@@ -65,6 +68,14 @@ def settled(panel):
     """Wait until Python has answered every move of a `.dfoedu-embedded`."""
     idle = "(panel) => !panel.model.get('working') && !panel.player.handles.busySince"
     panel.page.wait_for_function(idle, arg=panel.element_handle(), polling=10)
+
+
+def compiled_at_the_start(cell):
+    """How many modules Pyodide had no bytecode for, asked in a cell that can be edited."""
+    cell.scroll_into_view_if_needed()
+    cell.locator(".cm-content").fill(COMPILED)
+    cell.get_by_role("button", name="Run").click()
+    return int(cell.get_by_text(re.compile(r"^compiled: \d+")).inner_text().split()[1])
 
 
 @contextlib.contextmanager

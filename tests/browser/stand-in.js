@@ -14,6 +14,6 @@ async function loadPyodide({ indexURL }) {
   });
   return {
     FS: { mkdirTree: nothing, chdir: nothing }, unpackArchive: nothing, runPython: nothing, toPy: nothing,
-    lockfile: { packages: {} }, loadedPackages: { numpy: "" }, pyimport: () => ({ Kernel }),
+    lockfile: { packages: {} }, loadedPackages: { numpy: "" }, pyimport: () => ({ Kernel, finish: nothing }),
   };
 }

@@ -1,6 +1,7 @@
 """A live page in a reader's hands: with its kernel run natively, and with Pyodide where DFOEDU_PYODIDE names it."""
 
 import re
+import shutil
 from pathlib import Path
 
 import nbformat
@@ -11,7 +12,7 @@ from playwright.sync_api import expect
 
 from dfoedu.cli import main
 from tests.browser import lab
-from tests.browser.live import NO_PYODIDE, PYODIDE, Reader, hosting, settled, wait_until
+from tests.browser.live import NO_PYODIDE, PYODIDE, Reader, compiled_at_the_start, hosting, settled, wait_until
 from tests.live.runtime import stand_in
 
 SETUP = """from ipywidgets import IntRangeSlider, Text
@@ -156,6 +157,15 @@ def test_an_exercise_is_failed_passed_stopped_and_reloaded(site, reader):
     nbformat.validate(notebook)
     assert download.value.suggested_filename == "lesson.ipynb"
     assert [each.source for each in notebook.cells] == [*(each.source for each in lesson().cells[:5]), RIGHT]
+
+
+def test_a_start_compiles_nothing_if_the_site_has_bytecode_and_does_without_if_that_is_lost(site, reader, request):
+    if "native" in request.node.name or not shutil.which("node"):
+        pytest.skip("it takes Pyodide and Node.js to make the bytecode")
+    assert compiled_at_the_start(cell(reader.open(f"{site}/lesson.html"), 4)) == 0
+    for lost in ({"status": 404}, {"body": "damaged"}):
+        reader.context.route("**/bytecode.bin*", lambda to, _, lost=lost: to.fulfill(**lost))
+        assert compiled_at_the_start(cell(reader.open(f"{site}/lesson.html"), 4)) > 200
 
 
 def test_a_panel_that_hangs_is_stopped_and_goes_back_to_its_last_settings(site, reader):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from dfoedu.cli import _export, main
 from dfoedu.cli._live.runtime import CDN, LOCK, OUR_LOCK, Runtime
-from tests.browser.live import NO_PYODIDE, PYODIDE, Reader, serving, wait_until
+from tests.browser.live import NO_PYODIDE, PYODIDE, Reader, compiled_at_the_start, serving, wait_until
 from tests.browser.small import small_notebook
 
 
@@ -97,6 +97,10 @@ def test_python_starts_from_the_pinned_address_once_the_network_is_back(host, re
     wait_until(page, "ready")
     page.get_by_label("side").select_option("right")
     expect(page.locator(".dfoedu-caption")).to_contain_text("k = 3, right")
+    assert compiled_at_the_start(page.locator('[data-cell="1"]')) > 200
+    page.evaluate("localStorage.clear()")
+    again = reader.open(f"{host}/site/small.html")
+    assert compiled_at_the_start(again.locator('[data-cell="1"]')) == 0  # the browser kept the bytecode
 
 
 STARTS_FOR_EVER = "loadPyodide = () => new Promise(() => {})"

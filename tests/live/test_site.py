@@ -3,12 +3,14 @@
 import hashlib
 import io
 import json
+import sys
 import zipfile
+import zlib
 
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from dfoedu.cli import main
+from dfoedu.cli import _export, main
 from dfoedu.cli._live import LiveSite
 from dfoedu.cli._live.needs import needs_of
 from tests.live.native import live_data
@@ -58,6 +60,33 @@ def test_a_runtime_gives_only_what_is_needed_under_a_lock_file_that_is_true(tmp_
     assert "http" not in markup and data["notebook"]["cells"][1]["source"] == "'</script><!--'"
     with zipfile.ZipFile(io.BytesIO(files["live/dfoedu.zip"])) as core:
         assert not [name for name in core.namelist() if name.startswith(("dfoedu/cli", "sympy")) or "pycache" in name]
+
+
+@pytest.mark.parametrize(
+    ("node", "words"),
+    [
+        (None, "Node.js is not installed"),
+        ("echo 'at line 3' >&2; echo 'it is too old' >&2; exit 1", "could not start the runtime (it is too old)"),
+        ("exit 0", "Node.js gave no result"),
+        ('test -f dfoedu.zip -a -f hasten.py -a -f "pyodide/$2" && printf made > "$3"', None),
+    ],
+)
+@pytest.mark.skipif(sys.platform == "win32", reason="a shell script stands in for Node.js")
+def test_an_export_has_bytecode_or_says_why_not(tmp_path, monkeypatch, capsys, node, words):
+    if node:
+        (tmp_path / "node").write_text(f"#!/bin/sh\n{node}")
+        (tmp_path / "node").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(_export, "execute", lambda _: notebook_of("1"))
+    (tmp_path / "mine.ipynb").touch()
+    assert _export.export(tmp_path, tmp_path / "site", True, stand_in(tmp_path / "runtime")) == []
+    address = live_data((tmp_path / "site/mine.html").read_text("utf-8"))["python"]["bytecode"]
+    said = capsys.readouterr().out
+    if words:
+        assert words in said and address == ""
+    else:
+        assert zlib.decompress((tmp_path / "site/live" / address.partition("?")[0]).read_bytes()) == b"made"
+        assert "Note" not in said
 
 
 @pytest.fixture

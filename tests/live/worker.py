@@ -3,7 +3,6 @@
 It sees the standard library and FOLDER/core. A library that it is sent is FOLDER/NAME.
 """
 
-import gc
 import json
 import pathlib
 import sys
@@ -11,12 +10,13 @@ import sys
 
 def main(folder, fetchable):
     sys.path.append(f"{folder}/core")
-    exec(pathlib.Path(f"{folder}/core/dfoedu/_kernel/_hasten.py").read_text("utf-8"), {})
+    hasten = {"__file__": f"{folder}/sitecustomize.py"}
+    exec(pathlib.Path(f"{folder}/core/dfoedu/_kernel/_hasten.py").read_text("utf-8"), hasten)
     from dfoedu._kernel import Kernel
 
-    gc.enable()
     page = sys.stdout
     kernel = Kernel(lambda news: print(news, file=page), fetchable)
+    hasten["finish"]()
     for line in sys.stdin:
         sys.path += [f"{folder}/{name}" for name in json.loads(line).get("libraries", ())]
         print(json.dumps({"answer": json.loads(kernel.handle(line))}), file=page, flush=True)

@@ -9,6 +9,7 @@ from typing import Any
 
 from dfoedu._kernel import described
 from dfoedu.cli._execute import panel_in
+from dfoedu.cli._live.bytecode import NoBytecode, record
 from dfoedu.cli._live.libraries import STOOD_IN_FOR, archive, files_of, fingerprint, library, provider
 from dfoedu.cli._live.needs import needs_of
 from dfoedu.cli._live.runtime import CDN, LOCK, OUR_LOCK, Runtime
@@ -30,6 +31,7 @@ class LiveSite:
         self._compiled = {"numpy"}  # those that only Pyodide can give
         self._files: dict[str, dict[str, Path]] = {}
         self._addresses: dict[str, str] = {}
+        self.notes: list[str] = []  # on the whole site, once `files` has made it
         for name in ON_DEMAND:
             self._include(name)
 
@@ -75,13 +77,18 @@ class LiveSite:
         files["live.js"] = classic_script(_PAGE, "main.js").encode()
         for file in (_PAGE / "worker.js", _PAGE / "live.css", _CLI / "_book" / "vendor" / "editor.js"):
             files[file.name] = file.read_bytes()
+        runtime = self._runtime.files(self._compiled) if self._runtime else {}
+        runtime = {f"pyodide/{name}": content for name, content in runtime.items()}
+        if runtime:
+            try:
+                files["bytecode.bin"] = record(runtime | files | {"hasten.py": _HASTEN.read_bytes()})
+            except NoBytecode as error:
+                self.notes.append(f"{error}, so it has no bytecode, and a reader's first page will start more slowly")
         for name, content in files.items():
             self._addresses[name] = f"{name}?{fingerprint(content)}"  # so that no browser mixes two exports
         for name, entry in self._libraries.items():
             entry["archive"] = self._addresses[f"library-{name}.zip"]
-        if self._runtime:
-            files |= {f"pyodide/{name}": content for name, content in self._runtime.files(self._compiled).items()}
-        return {f"live/{name}": content for name, content in files.items()}
+        return {f"live/{name}": content for name, content in (files | runtime).items()}
 
     def _archive_of(self, name: str) -> str:
         return f"files-{fingerprint(name.encode())}.zip"
@@ -94,6 +101,7 @@ class LiveSite:
             "runtime": "pyodide/" if self._runtime else CDN,
             "lock": OUR_LOCK if self._runtime else LOCK,
             "core": address["dfoedu.zip"],
+            "bytecode": address.get("bytecode.bin", ""),
             "files": address.get(self._archive_of(name), ""),
             "libraries": self._libraries,
             "hasten": _HASTEN.read_text("utf-8"),

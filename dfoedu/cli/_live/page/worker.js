@@ -44,15 +44,28 @@ const unpack = (bytes, extractDir) => pyodide.unpackArchive(bytes, "zip", { extr
 const ALWAYS_EXPECTED = { scipy: { imports: ["scipy"] }, matplotlib: { imports: ["matplotlib"] } };
 const everyLibrary = () => Object.entries({ ...ALWAYS_EXPECTED, ...pyodide.lockfile.packages, ...site.libraries });
 
+// The bytecode of a start is the site's, or else what this browser kept of its last start. Python can do without it.
+const KEPT = "kept-bytecode", shelf = () => caches.open("dfoedu");
+async function bytecode() {
+  const response = await (site.bytecode ? plainFetch(site.bytecode) : (await shelf()).match(KEPT));
+  const stream = site.bytecode ? response.body.pipeThrough(new DecompressionStream("deflate")) : response.body;
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+const keep = async (path) => (await shelf()).put(KEPT, new Response(pyodide.FS.readFile(path)));
+
 async function start() {
   const indexURL = new URL(site.runtime, location).href;
+  const record = bytecode().catch(() => "");
   const archives = Promise.all([bytesOf(site.core), site.files && bytesOf(site.files)]);
   try {
     importScripts(`${indexURL}pyodide.js`);
   } catch {
     throw new Error(`pyodide.js could not be fetched from ${new URL(indexURL).host}`);
   }
-  const fsInit = (FS, { sitePackages }) => FS.writeFile(`${sitePackages}/sitecustomize.py`, site.hasten);
+  const fsInit = async (FS, { sitePackages }) => {
+    FS.writeFile(`${sitePackages}/sitecustomize.py`, site.hasten);
+    FS.writeFile(`${sitePackages}/sitecustomize.py.record`, await record);
+  };
   pyodide = await loadPyodide({ indexURL, lockFileURL: indexURL + site.lock, packages: ["numpy"], fsInit, stdout() {} });
   if (!("numpy" in pyodide.loadedPackages)) throw new Error("NumPy could not be loaded into Pyodide");
   const [core, files] = await archives;
@@ -64,7 +77,8 @@ async function start() {
   pyodide.runPython(`import sys; sys.path.append("${LIBRARIES}")`);
   const fetchable = everyLibrary().flatMap(([name, { imports }]) => (name in pyodide.loadedPackages ? [] : imports));
   kernel = pyodide.pyimport("dfoedu._kernel").Kernel((news) => tell({ news }), pyodide.toPy(fetchable));
-  pyodide.runPython("import gc; gc.freeze(); gc.set_threshold(20_000); gc.enable()");
+  const hasten = pyodide.pyimport("sitecustomize");
+  if (hasten.finish() && !site.bytecode) keep(hasten.RECORD).catch(() => {});
   tell({ ready: true });
 }
 
