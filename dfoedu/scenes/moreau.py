@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from dfoedu.core import Matrix, Vector, as_rows, as_vector, in_range, show
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Polygon, Sampler, Scene, Text, View
 from dfoedu.problems import Function
-from dfoedu.proximal import envelope, norm, prox, squared_norm
+from dfoedu.proximal import envelope_gradient, norm, prox, squared_norm
 from dfoedu.scenes._parts.shapes import at_degrees, ring, square, widened
 
 __all__ = ["in_space", "sliding_parabola", "two_points", "unit_ball"]
@@ -180,8 +180,9 @@ def unit_ball(p: float, r: float) -> Scene:
     f, square, angles = norm(p), squared_norm(p), np.arange(0.0, 360.5, 1.5)
     rays = at_degrees(angles)
     sharp = np.array([ray / f(ray) for ray in rays])
-    smooth = np.array([ray / math.sqrt(envelope(square, ray, r)) for ray in rays])
-    normals = np.array([x - prox(square, x, r) for x in smooth])
+    normals = np.array([envelope_gradient(square, ray, r) for ray in rays])
+    heights = (rays * normals).sum(axis=1, keepdims=True) / 2  # by Euler's theorem, as e_r f² has degree 2
+    smooth = rays / np.sqrt(heights)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     turns = np.degrees(np.unwrap(np.arctan2(normals[:, 1], normals[:, 0])))
     edges = np.diff(sharp, axis=0)

@@ -1,12 +1,13 @@
 """The proximal bundle method: a whole run, and cuts building up under a function of one or two variables."""
 
+import itertools
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Result, as_vector, show
+from dfoedu.core import Matrix, Result, as_vector, show
 from dfoedu.drawing import Field, Frame, Line, Mark, Path, Points, Scene, View, sample_line
 from dfoedu.problems import FiniteMax, Function, Problem
 from dfoedu.proximal import cutting_plane_model, prox, prox_set
@@ -42,10 +43,9 @@ def cuts(f: Function, x: float, r: float) -> Scene:
         window = widened(home, [(z - ACROSS, model(z)), (z + ACROSS, f(z))])
         ys = np.union1d(np.linspace(window[0], window[1], 321), z)
         parabola = model(z) + r / 2 * ((z - x) ** 2 - (ys - x) ** 2)
-        highest = np.max([slope * ys + height for slope, height in planes], axis=0)
         marks: list[Mark] = [
             *(Line((0, height), (1, slope), color="sky", width=1.2, label="cuts") for slope, height in planes),
-            Path(np.column_stack([ys, highest]), color="blue", width=3, label="model"),
+            Path(_highest(planes, *window[:2]), color="blue", width=3, label="model"),
             Path(np.column_stack([ys, parabola]), color="orange", label="parabola"),
             Points([(y, f(y)) for y in points], color="blue", size=4),
             Path([(z, model(z)), (z, f(z))], color="red", width=3.5, label="gap"),
@@ -123,6 +123,13 @@ def in_space(f: FiniteMax, x: ArrayLike, r: float) -> Scene:
     }
     summary = f"z moves from {show(points[1].round(2))} to {show(points[-1].round(2))}"
     return Scene(views, frames, title="Cuts under a valley", summary=summary, widths=[1, 1.4], height=380, poster=1)
+
+
+def _highest(lines: list[tuple[float, float]], left: float, right: float) -> Matrix:
+    """The graph of the maximum of lines, given as slope and height at 0. It can bend only where two of them cross."""
+    crossings = [(d - b) / (a - c) for (a, b), (c, d) in itertools.combinations(lines, 2) if a != c]
+    ys = np.unique(np.clip([left, right, *crossings], left, right))
+    return np.column_stack([ys, np.max([slope * ys + height for slope, height in lines], axis=0)])
 
 
 def _search_caption(z: float, gap: float, bound: float, error: float) -> tuple[str, str]:

@@ -7,7 +7,7 @@ import pytest
 
 from dfoedu import minimize, problems
 from dfoedu.proximal import box, envelope, prox_set
-from dfoedu.scenes import scene_of
+from dfoedu.scenes import Points, scene_of
 from dfoedu.scenes.moreau import sliding_parabola, two_points, unit_ball
 from dfoedu.scenes.proximal_bundle import cuts
 from dfoedu.scenes.vu import race, subspaces
@@ -59,6 +59,14 @@ def search(f, x=2.0, r=0.7):
     scene = cuts(f, x, r)
     marks = scene.views["errors"].marks
     return scene, labelled(marks, "error |z − p|")[:, 1], labelled(marks, "bound √(gap/r)")[:, 1]
+
+
+def test_the_model_is_drawn_as_the_highest_tangent_with_its_corners_in_place():
+    for frame in cuts(lambda x: x[0] ** 2 / 2, 2, 0.7).frames:
+        model = labelled(frame.marks["graph"], "model")
+        touching = next(mark for mark in frame.marks["graph"] if isinstance(mark, Points)).extent()[:, :1]
+        ys = np.linspace(*frame.windows["graph"][:2], 2001)
+        assert np.interp(ys, *model.T) == pytest.approx((touching * ys - touching**2 / 2).max(axis=0), abs=1e-5)
 
 
 def test_cuts_halve_the_bound_on_a_smooth_function_and_do_better_at_a_kink():
