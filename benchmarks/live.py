@@ -21,7 +21,8 @@ from tests.browser import lab
 from tests.browser.live import NO_PYODIDE, PYODIDE, Handler, serving, wait_until
 from tests.course import WITH_CODE, read, tagged
 
-VISITED = ["bare", "index", "00-start-here", "03-nelder-mead", "10-trust-region-methods"]
+VISITED = ["bare", "index", "00-start-here", "03-nelder-mead", "10-trust-region-methods", "17-your-own-problem"]
+VISITED += ["no-bytecode"]  # chapter 0, as it is exported without Node.js
 BARE = """<script src="live/pyodide/pyodide.js"></script><script type="module">
 const indexURL = `${location.origin}/live/pyodide/`;
 const python = await loadPyodide({indexURL, lockFileURL: `${indexURL}used-pyodide-lock.json`, packages: ["numpy"]});
@@ -58,7 +59,7 @@ def first_visit(browser, site, name):
     return seconds, sum(len(gzip.compress(path.read_bytes(), 6)) for path in sent) / 1e6
 
 
-def keys(below, above, count=9):
+def keys(below, above, count=21):
     """For a slider with so many notches on either side: towards its farther end, and back from there if need be."""
     out, back = ("ArrowLeft", "ArrowRight") if below > above else ("ArrowRight", "ArrowLeft")
     return ([out] * max(below, above) + ([back] * (below + above) + [out] * (below + above)) * count)[:count]
@@ -97,10 +98,13 @@ def main(folder):
     assert cli.main(["export", str(site), "--live", "--runtime", str(PYODIDE)]) == 0
     with lab.chromium() as browser:
         (site / "bare.html").write_text(BARE)
+        first = (site / "00-start-here.html").read_text("utf-8")
+        (site / "no-bytecode.html").write_text(re.sub(r"bytecode\.bin\?\w+", "", first), "utf-8")
         rounds = [[first_visit(browser, site, name) for name in VISITED] for _ in range(9)]
         medians = np.median(rounds, axis=0)
         visits = [[name, seconds, seconds / medians[0, 0], size] for name, (seconds, size) in zip(VISITED, medians)]
         print(Table(["first visit", "seconds", "over bare Pyodide", "MB"], visits, digits=3), end="\n\n")
+        print(f"The slowest visit with bytecode took {np.max(rounds, axis=0)[1:-1, 0].max():.1f} s.\n", flush=True)
         with serving(site) as address, lab.server(folder) as jupyter:
             rows = [row for name in WITH_CODE for row in sliders(browser, address, jupyter, folder, name)]
     print(Table(["notebook", "panel", "page, ms", "JupyterLab, ms", "ratio"], rows, digits=3))

@@ -1,5 +1,6 @@
 """A start uses the bytecode that an earlier one recorded, and never any that is out of date."""
 
+import bz2
 import json
 import subprocess
 import sys
@@ -42,9 +43,19 @@ def test_only_what_has_changed_is_compiled_and_that_only_once(start):
     assert start(3, 4) == [3, 4, ["inzip.py"], True]
 
 
-@pytest.mark.parametrize("spoil", [lambda _: b"", lambda record: record[:-20], lambda record: b"2" + record[1:]])
-def test_a_record_that_is_cut_short_or_from_another_python_is_passed_over(start, tmp_path, spoil):
+@pytest.mark.parametrize(
+    ("change", "compiled"),
+    [
+        (bz2.compress, []),
+        (lambda record: bz2.compress(record)[:-30], BOTH),
+        (lambda record: b"BZh" + record, BOTH),
+        (lambda record: record[:-20], BOTH),
+        (lambda record: b"2" + record[1:], BOTH),  # another Python's
+        (lambda _: b"", BOTH),
+    ],
+)
+def test_a_record_may_be_compressed_and_one_that_is_unfit_is_passed_over(start, tmp_path, change, compiled):
     start(1, 2)
     record = tmp_path / "sitecustomize.py.record"
-    record.write_bytes(spoil(record.read_bytes()))
-    assert start(1, 2) == [1, 2, BOTH, True]
+    record.write_bytes(change(record.read_bytes()))
+    assert start(1, 2) == [1, 2, compiled, bool(compiled)]

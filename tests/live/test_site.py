@@ -1,11 +1,11 @@
 """What a live export publishes, what it refuses, and what it says that it must do without."""
 
+import bz2
 import hashlib
 import io
 import json
 import sys
 import zipfile
-import zlib
 
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
@@ -85,7 +85,7 @@ def test_an_export_has_bytecode_or_says_why_not(tmp_path, monkeypatch, capsys, n
     if words:
         assert words in said and address == ""
     else:
-        assert zlib.decompress((tmp_path / "site/live" / address.partition("?")[0]).read_bytes()) == b"made"
+        assert bz2.decompress((tmp_path / "site/live" / address.partition("?")[0]).read_bytes()) == b"made"
         assert "Note" not in said
 
 

@@ -1,9 +1,9 @@
 """The bytecode of a page's start. Only the runtime's own Python can make it, and Node.js can run that Python here."""
 
+import bz2
 import shutil
 import subprocess
 import tempfile
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -29,7 +29,7 @@ def record(files: Mapping[str, bytes]) -> bytes:
         command = [node, str(_SCRIPT), OUR_LOCK, "record"]
         try:
             subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=_PATIENCE)
-            return zlib.compress(Path(folder, "record").read_bytes(), 9)
+            return bz2.compress(Path(folder, "record").read_bytes())
         except subprocess.CalledProcessError as error:
             said = error.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             raise NoBytecode(f"Node.js could not start the runtime ({said:.200})") from None

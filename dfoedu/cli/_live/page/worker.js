@@ -48,8 +48,7 @@ const everyLibrary = () => Object.entries({ ...ALWAYS_EXPECTED, ...pyodide.lockf
 const KEPT = "kept-bytecode", shelf = () => caches.open("dfoedu");
 async function bytecode() {
   const response = await (site.bytecode ? plainFetch(site.bytecode) : (await shelf()).match(KEPT));
-  const stream = site.bytecode ? response.body.pipeThrough(new DecompressionStream("deflate")) : response.body;
-  return new Uint8Array(await new Response(stream).arrayBuffer());
+  return new Uint8Array(await response.arrayBuffer());
 }
 const keep = async (path) => (await shelf()).put(KEPT, new Response(pyodide.FS.readFile(path)));
 
