@@ -107,6 +107,15 @@ def test_the_excess_halves_with_lambda_unless_alpha_is_large():
     assert "Its distance from 0 is 0, and that of ∂f(x) is 0.555" in small.frames[0].caption
 
 
+@pytest.mark.parametrize("x", [(1, 1), (2, 2), THREE_PIECES.minimizer])
+@pytest.mark.parametrize("alpha", [0.01, 0.3])
+def test_the_excess_is_that_of_the_farthest_discrete_gradient(x, alpha):
+    shown, active = discrete.cloud(THREE_PIECES, x, alpha), subdifferential(THREE_PIECES, x)
+    for frame, (_, excess) in zip(shown.frames, shown.views["excess"].marks[0].extent(), strict=True):
+        distances = [np.hypot(*nearest_point(active - each).x) for each in frame.marks["gradients"][1].extent()]
+        assert excess == pytest.approx(max(distances), abs=1e-12)
+
+
 def test_on_rosenbrock_the_seed_matters_and_nelder_mead_is_cheaper():
     runs = [
         minimize(ROSENBROCK, method="discrete-gradient", seed=seed, max_evals=1200, tol=0.0001) for seed in range(12)

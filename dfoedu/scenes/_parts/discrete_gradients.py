@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dfoedu.core import Objective, Vector, as_vector, show
+from dfoedu.core import Matrix, Objective, Vector, as_vector, show
 from dfoedu.derivatives import discrete_gradient, subdifferential
 from dfoedu.drawing import Arrow, Circle, Field, Frame, Line, Mark, Path, Points, Polygon, Scene, View, window_around
 from dfoedu.geometry import nearest_point
@@ -67,8 +67,7 @@ def cloud(f: FiniteMax, x: ArrayLike, alpha: float = 0.01, *, offsets: str = "po
             for k, d in enumerate(directions)
         ]
         corners = hull_of(gradients)
-        farthest = max(_distance(corner, active) for corner in corners)
-        excess.append(max(farthest, 1e-16))  # a logarithmic axis has no room for 0
+        excess.append(max(_farthest(corners, active), 1e-16))  # a logarithmic axis has no room for 0
         marks: dict[str, list[Mark]] = {
             "plane": [Circle(point, step, color="orange"), Points(point + step * directions, color="orange", size=2)],
             "gradients": [
@@ -96,3 +95,15 @@ def cloud(f: FiniteMax, x: ArrayLike, alpha: float = 0.01, *, offsets: str = "po
 
 def _distance(point: Vector, corners: Any) -> float:
     return float(np.hypot(*nearest_point(corners - point).x))
+
+
+def _farthest(points: Matrix, corners: Matrix) -> float:
+    """The greatest of their distances from the hull. The distances from its edges show which are worth finding."""
+    edges, offsets = np.roll(corners, -1, axis=0) - corners, points[:, None] - corners
+    along = (offsets * edges).sum(axis=2) / np.maximum((edges**2).sum(axis=1), 1e-300)
+    bounds = np.linalg.norm(offsets - along.clip(0, 1)[..., None] * edges, axis=2).min(axis=1)
+    farthest = 0.0
+    for k in np.argsort(-bounds):
+        if bounds[k] > farthest:
+            farthest = max(farthest, _distance(points[k], corners))
+    return farthest

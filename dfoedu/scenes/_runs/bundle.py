@@ -79,6 +79,8 @@ def _below(slopes: Matrix, bounds: Vector, half: float) -> Matrix:
     corners = half * np.array([(-1.0, -1), (1, -1), (1, 1), (-1, 1)])
     for slope, bound in zip(slopes, bounds):
         over, kept = corners @ slope - bound, []
+        if (over <= 0).all():
+            continue
         for a, b, at_a, at_b in zip(corners, np.roll(corners, -1, axis=0), over, np.roll(over, -1)):
             kept += [a] if at_a <= 0 else []
             kept += [a + (b - a) * (at_a / (at_a - at_b))] if (at_a <= 0) != (at_b <= 0) else []
