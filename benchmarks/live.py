@@ -32,6 +32,7 @@ window.answered = performance.now();
 NOTCHES = "({min, max, step, value}) => [(value - min) / step, (max - value) / step].map(Math.round)"
 REDRAWN = ".dfoedu-longest, .dfoedu-title"
 FIRST_SLIDER = """
+addEventListener('DOMContentLoaded', () => document.querySelector('.dfoedu-controls [type=range]')?.scrollIntoView());
 new MutationObserver(() => {
     if (document.documentElement.dataset.live !== 'ready') return;
     const slider = document.querySelector('.dfoedu-controls [type=range]');

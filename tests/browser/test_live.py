@@ -30,6 +30,8 @@ panel(show, point=Drag((5, 5)), k=slider("k", 1, 10, 7, 2),
       words=Text("w", continuous_update=False), span=IntRangeSlider(value=(1, 2), max=5))"""
 EXERCISE = 'def trial_point(simplex, tau):\n    return {}\n\ncheck("nelder-mead/trial-point", trial_point)'
 RIGHT = EXERCISE.format("(1 + tau) * simplex[:-1].mean(axis=0) - tau * simplex[-1]")
+BEGUN = """window.begun = [];
+dfoedu.python.addEventListener("news", ({detail}) => detail.began && begun.push(detail.cell))"""
 FIRST = "3 1 left False w (1, 2) at 5.0"
 
 
@@ -40,15 +42,18 @@ def lesson():
     return new_notebook(cells=[new_markdown_cell("# A lesson"), *cells])
 
 
+def published(root, notebook, natively):
+    runtime = stand_in(root / "runtime", Path(__file__).with_name("stand-in.js").read_text()) if natively else PYODIDE
+    nbformat.write(notebook, root / "lesson.ipynb")
+    assert main(["export", str(root / "site"), "--source", str(root), "--live", "--runtime", str(runtime)]) == 0
+    return hosting(root / "site", natively)
+
+
 @pytest.fixture(scope="module", params=["native", "pyodide"])
 def site(request, tmp_path_factory):
     if request.param == "pyodide" and not PYODIDE:
         pytest.skip(NO_PYODIDE)
-    root, natively = tmp_path_factory.mktemp("live"), request.param == "native"
-    runtime = stand_in(root / "runtime", Path(__file__).with_name("stand-in.js").read_text()) if natively else PYODIDE
-    nbformat.write(lesson(), root / "lesson.ipynb")
-    assert main(["export", str(root / "site"), "--source", str(root), "--live", "--runtime", str(runtime)]) == 0
-    with hosting(root / "site", natively) as address:
+    with published(tmp_path_factory.mktemp("live"), lesson(), request.param == "native") as address:
         yield address
 
 
@@ -226,6 +231,23 @@ def test_while_python_starts_a_player_out_of_sight_waits_to_be_drawn(site, reade
     else:
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(drawn.first).to_be_attached()
+
+
+def test_the_panel_in_sight_is_made_ready_ahead_of_the_first(tmp_path, reader):
+    notebook, held = lesson(), []
+    notebook.cells[3:] = [new_markdown_cell("Words.\n\n" * 60), new_code_cell(PANEL, metadata={"tags": ["panel"]})]
+    reader.context.route("**/*.wasm", lambda route: held.append(route))
+    with published(tmp_path, notebook, natively=True) as site:
+        page = reader.context.new_page()
+        page.goto(f"{site}/lesson.html")
+        page.evaluate(BEGUN)
+        cell(page, 4).scroll_into_view_if_needed()
+        expect(cell(page, 4).locator(".dfoedu-marks > *").first).to_be_visible()
+        while not held:
+            page.wait_for_timeout(20)
+        held[0].continue_()
+        page.wait_for_function("begun.length === 3")
+        assert page.evaluate("begun") == [1, 4, 2]
 
 
 def test_edited_code_is_used_below_and_can_be_put_back(site, reader):

@@ -40,12 +40,12 @@ export class Notebook extends EventTarget {
     this.python.restart("Stopped. Your code is as you left it.");
   }
 
-  // While Python has nothing else to do, it builds the first panel and those in sight, so that their first move is quick.
+  // While Python has nothing else to do, it builds the panels in sight and then the first, so that their first move is quick.
   // Not after a stop, since a panel may have been the cause of that.
   prepare() {
-    const movable = this.cells.filter(({ panels }) => panels.some(({ told }) => told.resettable)), due = new Set(movable.slice(0, 1));
+    const movable = this.cells.filter(({ panels }) => panels.some(({ told }) => told.resettable)), due = new Set();
     const work = async () => {
-      const [cell] = due;
+      const [cell = movable[0]] = due;
       due.delete(cell);
       if (cell && this.python.starts === 1 && !cell.panels[0]?.awake) await cell.wake(true);
     };
@@ -53,7 +53,7 @@ export class Notebook extends EventTarget {
       for (const { target, isIntersecting } of sightings) {
         const cell = this.cell(Number(target.dataset.cell));
         if (isIntersecting) due.add(cell) && this.python.queue({ work, idle: true });
-        else if (cell !== movable[0]) due.delete(cell);
+        else due.delete(cell);
       }
     }, { rootMargin: "300px" });
     for (const { element } of movable) watcher.observe(element);
