@@ -86,6 +86,7 @@ def test_a_solution_unfolds_on_request(lecture):
 def test_the_dark_theme_gets_light_ink(lecture):
     lecture.command("apputils:change-theme", theme="JupyterLab Dark")
     expect(lecture.players.first).to_have_css("color", "rgb(238, 241, 246)")
+    expect(lecture.page.locator("#jupyterlab-splash")).to_have_count(0)  # or JupyterLab 4.4 would remove it twice
     lecture.command("apputils:change-theme", theme="JupyterLab Light")
     expect(lecture.players.first).to_have_css("color", "rgb(27, 35, 48)")
 
