@@ -239,12 +239,11 @@ def test_the_panel_in_sight_is_made_ready_ahead_of_the_first(tmp_path, reader):
     reader.context.route("**/*.wasm", lambda route: held.append(route))
     with published(tmp_path, notebook, natively=True) as site:
         page = reader.context.new_page()
-        page.goto(f"{site}/lesson.html")
+        with reader.context.expect_event("request", lambda request: request.url.endswith(".wasm")):
+            page.goto(f"{site}/lesson.html")
         page.evaluate(BEGUN)
         cell(page, 4).scroll_into_view_if_needed()
         expect(cell(page, 4).locator(".dfoedu-marks > *").first).to_be_visible()
-        while not held:
-            page.wait_for_timeout(20)
         held[0].continue_()
         page.wait_for_function("begun.length === 3")
         assert page.evaluate("begun") == [1, 4, 2]

@@ -18,7 +18,7 @@ class NoBytecode(RuntimeError):
 
 
 def record(files: Mapping[str, bytes]) -> bytes:
-    """Start Python from these files, among which are those that record.cjs names. Gives the record, compressed."""
+    """Start Python from these files, which are those that record.cjs names. Gives the record, compressed."""
     node = shutil.which("node")
     if not node:
         raise NoBytecode("Node.js is not installed")

@@ -81,7 +81,8 @@ class LiveSite:
         runtime = {f"pyodide/{name}": content for name, content in runtime.items()}
         if runtime:
             try:
-                files["bytecode.bin"] = record(runtime | files | {"hasten.py": _HASTEN.read_bytes()})
+                ours = {"dfoedu.zip": files["dfoedu.zip"], "hasten.py": _HASTEN.read_bytes()}
+                files["bytecode.bin"] = record(runtime | ours)
             except NoBytecode as error:
                 self.notes.append(f"{error}, so it has no bytecode, and a reader's first page will start more slowly")
         for name, content in files.items():
